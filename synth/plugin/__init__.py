@@ -1,0 +1,53 @@
+"""The public plugin API: the hooks, and the types that cross them."""
+
+from synth.arrays import Array, Indices
+from synth.errors import InputError, NotApplicable, suggest
+from synth.findings import Finding, Plot, Series
+from synth.formula import Formulas, Namespace
+from synth.plugin.estimate import Estimate, Mode
+from synth.plugin.event import Event, Slopes
+from synth.plugin.hooks import hookimpl
+from synth.plugin.method import Method, Options
+from synth.plugin.model import Judged, Mechanism, OpenLaw, Scope
+from synth.plugin.solver import Programme, Solution, Solver
+from synth.plugin.states import Affine, Input, LimitStates
+from synth.problem.model import Dimension, Requirement
+from synth.problem.problem import Problem
+from synth.variation.law import Law, Normal
+from synth.variation.space import Space
+
+__all__ = [
+    "Affine",
+    "Array",
+    "Dimension",
+    "Estimate",
+    "Event",
+    "Finding",
+    "Formulas",
+    "Indices",
+    "Input",
+    "InputError",
+    "Judged",
+    "Law",
+    "LimitStates",
+    "Mechanism",
+    "Method",
+    "Mode",
+    "Namespace",
+    "Normal",
+    "NotApplicable",
+    "OpenLaw",
+    "Options",
+    "Plot",
+    "Problem",
+    "Programme",
+    "Requirement",
+    "Scope",
+    "Series",
+    "Slopes",
+    "Solution",
+    "Solver",
+    "Space",
+    "hookimpl",
+    "suggest",
+]

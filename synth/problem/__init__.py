@@ -1,0 +1,1 @@
+"""Problem files: schema, readers and writers for TOML and spreadsheets, ISO fits."""

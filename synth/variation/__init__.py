@@ -1,0 +1,1 @@
+"""Laws, correlation, and the map from standard normal space to dimensions."""
