@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import traceback
 from collections.abc import Iterable
 from difflib import get_close_matches
+from pathlib import Path
 
 MAX_NAMES_LISTED = 12
 
@@ -39,3 +41,11 @@ def suggest(name: str, known: Iterable[str]) -> str:
         return "None is defined."
     more = ", ..." if len(choices) > MAX_NAMES_LISTED else "."
     return f"Use one of: {', '.join(choices[:MAX_NAMES_LISTED])}{more}"
+
+
+def describe_exception(error: BaseException) -> str:
+    """What went wrong in someone else's code, and where, in one line."""
+    frames = [frame for frame in traceback.extract_tb(error.__traceback__)[1:] if not frame.filename.startswith("<")]
+    located = frames and not isinstance(error, SyntaxError)
+    where = f" ({Path(frames[-1].filename).name}, line {frames[-1].lineno})" if located else ""
+    return f"{type(error).__name__}: {' '.join(str(error).split())}{where}"
