@@ -1,0 +1,61 @@
+"""Looking for every region of failure, and not only the one that the slope at the mean points to."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.special import log_ndtr
+
+from synth.plugin import Array, Event, Indices, Options
+from synth_form.planes import distinct
+from synth_form.search import DesignPoints, search
+from synth_mc.effort import calls_in, calls_per_slope, probing
+from synth_mc.failures import Failures
+
+WIDEST = 5.0
+"""With all scatter widened this much, a failure as rare as 1e-9 happens to one assembly in nine."""
+SAME_REGION = 0.95
+"""The cosine between two directions that lead to one region."""
+NEGLIGIBLE = 1e-5
+CALLS_PER_SEARCH = 12
+
+
+def scan(event: Event, rng: np.random.Generator, count: int) -> Failures:
+    """The failures among assemblies drawn with their scatter widened, from the least widened up."""
+    u = rng.standard_normal((event.size, count)) * np.geomspace(1, WIDEST, count)
+    with probing(event):
+        return Failures.among(u, event.margins(u))
+
+
+def all_design_points(event: Event, options: Options, calls: int, leads: Failures | None = None) -> DesignPoints:
+    """The distinct design points reached from the mean, from random points and from the failures in `leads`."""
+    rng = options.rng(1)
+    last_call = event.calls + calls
+    if leads is None:
+        leads = scan(event, rng, max(1, min(4096, calls // 4, max(256, calls_in(event, 0.002)))))
+    labels = len(event.states.labels)
+    searches = min(last_call - event.calls, calls_in(event, 0.5)) // (CALLS_PER_SEARCH * (calls_per_slope(event) + 1))
+    spare = int(np.clip(searches - labels, 0, min(32 + 8 * event.size, 200, 50_000 // event.size)))
+    leads = leads.take(np.flatnonzero(np.isfinite(leads.margins))[: 3 * spare // 4])
+    guesses = min(spare - leads.number, 8 + event.size + labels)
+    starts = np.hstack([np.zeros((event.size, labels)), leads.u, 1.5 * rng.standard_normal((event.size, guesses))])
+    rows = np.concatenate([np.arange(labels), leads.rows, np.arange(guesses) % labels])
+    return design_points_from(event, starts, rows, last_call - event.calls)
+
+
+def design_points_from(event: Event, starts: Array, rows: Indices, calls: int) -> DesignPoints:
+    """The distinct design points reached from these starts: each margin's nearest, and any other that matters."""
+    points = search(event, starts, rows, calls, iterations=25)
+    with probing(event):
+        mean_works = event.margins(np.zeros((event.size, 1)))[points.rows, 0] >= 0
+    # The far side of a small region is also square to the origin, but faces the wrong way.
+    facing = np.where(mean_works, points.planes.indices > -1e-3, points.planes.indices < 1e-3)
+    points = points.take(np.flatnonzero(points.on_limit & facing))
+    if not len(points.rows):
+        return points
+    normals, indices = points.axes()
+    points = points.take(kept := distinct(normals, indices, SAME_REGION))
+    log_rates = log_ndtr(-indices[kept])
+    matters = log_rates > log_rates.max() + np.log(NEGLIGIBLE)
+    order = np.argsort(-log_rates)
+    matters[order[np.unique(points.rows[order], return_index=True)[1]]] = True
+    return points.take(order[matters[order]])

@@ -1,0 +1,156 @@
+"""What line and directional sampling share: the exact probability along each ray, and its derivatives."""
+
+from __future__ import annotations
+
+import math
+from typing import Protocol
+
+import numpy as np
+
+from synth.plugin import Array, Estimate, Event, Indices, Mode, Options
+from synth_mc.effort import block_size, calls_per_slope, probing, wanted_precision
+from synth_mc.failures import Failures, no_failures
+from synth_mc.gradients import gradient_calls, modes_of
+from synth_mc.intervals import around, spread_of_mean
+from synth_mc.lattice import SHIFTS
+from synth_sampling.rays import Crossings, Rays, Stretches, trace
+
+CALLS_PER_ROOT = 6
+SLOPES_KEPT = 4096
+"""Rays whose crossings give the gradient. More would not improve it."""
+
+
+class Fan(Protocol):
+    """A supply of random rays in groups, with the law of the position t along them."""
+
+    groups: int
+    points: int
+    """On each ray's grid."""
+
+    def draw(self, count: int) -> tuple[Rays, Indices]:
+        """About `count` more rays, in whole sets of lattice shifts, and the group of each."""
+
+    def mass(self, low: Array, high: Array) -> Array: ...
+
+    def density(self, t: Array) -> Array: ...
+
+    def between(self, low: Array, high: Array, share: Array) -> Array:
+        """The position that has this share of the stretch's mass beyond it."""
+
+
+class Survey:
+    """Sums over the rays traced so far. A group's rate is the mean over its own rays."""
+
+    def __init__(self, event: Event, fan: Fan, options: Options) -> None:
+        self.event, self.fan, self.options = event, fan, options
+        self.rays = np.zeros(fan.groups)
+        self.masses = np.zeros((fan.groups, SHIFTS))
+        self.largest = np.zeros(fan.groups)
+        self.undefined = np.zeros(fan.groups)
+        self.kept: list[tuple[Rays, Indices, Stretches, Crossings]] = []
+
+    def extend(self, count: int) -> None:
+        rays, groups = self.fan.draw(count)
+        with probing(self.event):
+            stretches, crossings = trace(self.event, rays)
+        masses = self.fan.mass(stretches.low, stretches.high)
+        by_ray = np.bincount(stretches.ray, masses, len(groups))
+        np.add.at(self.masses, (groups, np.arange(len(groups)) % SHIFTS), by_ray)
+        np.maximum.at(self.largest, groups, by_ray)
+        self.undefined += np.bincount(groups[stretches.ray], masses * stretches.undefined, self.fan.groups)
+        if self.rays.sum() < min(SLOPES_KEPT, 1e6 / self.event.size):
+            self.kept.append((rays, groups, stretches, crossings))
+        self.rays += np.bincount(groups, minlength=self.fan.groups)
+
+    @property
+    def rates(self) -> Array:
+        return self.masses.sum(axis=1) / self.rays
+
+    @property
+    def spread(self) -> float:
+        """From the scatter of the shifts, but never less than one ray's part, since a rare ray may be missing."""
+        rate = self.rates.sum()
+        if rate == 0:
+            return math.inf
+        unseen = float((self.largest / self.rays).max() / rate)
+        return math.hypot(spread_of_mean((self.masses / self.rays[:, None]).sum(axis=0)), unseen)
+
+    def modes(self, calls: int) -> tuple[Mode, ...]:
+        with probing(self.event):
+            modes = self._modes_from_slopes(calls)
+        return self._modes_from_failures(calls) if modes is None else modes
+
+    def _kept_weights(self) -> Array:
+        """What turns a sum over the kept rays of each group into its rate."""
+        kept = np.zeros(self.fan.groups)
+        for _, groups, stretches, _ in self.kept:
+            kept += np.bincount(groups[stretches.ray], self.fan.mass(stretches.low, stretches.high), len(kept))
+        return self.rates / np.where(kept > 0, kept, np.inf)
+
+    def _modes_from_slopes(self, calls: int) -> tuple[Mode, ...] | None:
+        """Each crossing moves along its ray at the ratio of two slopes. None where that does not hold or pay."""
+        parts = [
+            (rays.at(ends.ray, ends.t), rays.directions[:, ends.ray], groups[ends.ray], ends.t, ends.rows, ends.jumps)
+            for rays, groups, _, ends in self.kept
+        ]
+        u, directions, groups, t, rows, jumps = (np.concatenate(part, axis=-1) for part in zip(*parts, strict=True))
+        flux = self.fan.density(t) * self._kept_weights()[groups]
+        used = np.flatnonzero(flux > 1e-6 * flux.max(initial=0) * np.minimum(1, self.rates[groups] / self.rates.max()))
+        if not len(used) or flux @ jumps > 0.01 * flux.sum() or len(used) * calls_per_slope(self.event) > calls:
+            return None
+        slopes = self.event.slopes(u[:, used], rows[used])
+        with np.errstate(all="ignore"):
+            speed = flux[used] / np.abs(np.einsum("ij,ij->j", slopes.by_u, directions[:, used]))
+        sound = np.isfinite(speed) & np.isfinite(slopes).all(axis=(0, 1)) & ~jumps[used]
+        if flux[used] @ sound < 0.98 * flux.sum():
+            return None
+        used = used[sound]
+        members = np.arange(self.fan.groups)[:, None] == groups[used]
+        by_width, by_middle = (-(members * speed[sound]) @ slope[:, sound].T for slope in slopes[1:])
+        weights = members * flux[used]
+        points = weights @ u[:, used].T / np.maximum(weights.sum(axis=1, keepdims=True), 1e-300)
+        return tuple(
+            Mode.from_rate(rate, by_width[k], by_middle[k], points[k]) for k, rate in enumerate(self.rates) if rate > 0
+        )
+
+    def _modes_from_failures(self, calls: int) -> tuple[Mode, ...]:
+        """From one random point in each failing stretch."""
+        rng = self.options.rng(2)
+        weights = self._kept_weights()
+        failures, labels = no_failures(self.event.size), np.empty(0, dtype=np.intp)
+        for rays, groups, stretches, _ in self.kept:
+            masses = self.fan.mass(stretches.low, stretches.high) * weights[groups[stretches.ray]]
+            chosen = np.argsort(-masses)[: min(np.count_nonzero(masses), max(SHIFTS, calls // 2 // len(self.kept)))]
+            t = self.fan.between(stretches.low[chosen], stretches.high[chosen], rng.random(len(chosen)))
+            u = rays.at(stretches.ray[chosen], t)
+            with probing(self.event):
+                margins = self.event.margins(u)
+            more = Failures(u, masses[chosen], np.minimum(margins.min(axis=0), -1e-300), margins.argmin(axis=0))
+            failures = Failures.join([failures, more])
+            labels = np.concatenate([labels, groups[stretches.ray[chosen]]])
+        self.event.undefined += failures.undefined
+        return modes_of(self.event, failures, float(self.rates.sum()), max(0, calls - failures.number), labels)
+
+
+def sample_along(event: Event, options: Options, fan: Fan, method: str, precision: float, calls: int) -> Estimate:
+    """Double the rays until the rate is precise enough or the calls run out."""
+    start = event.calls
+    survey = Survey(event, fan, options)
+    per_ray = fan.points + CALLS_PER_ROOT + 1
+    count = min(128 if options.purpose == "steer" else 512, calls // per_ray)
+    while True:
+        for first in range(0, max(count, 1), block_size(event)):
+            survey.extend(min(block_size(event), count - first))
+        rate, spread = min(1.0, float(survey.rates.sum())), survey.spread
+        wanted = wanted_precision(options, precision, rate)
+        options.progress(min(1.0, max((wanted / spread) ** 2, (event.calls - start) / max(calls, 1))))
+        count = min(int(survey.rays.sum()), (calls - (event.calls - start)) // per_ray)
+        if spread <= wanted or count < max(SHIFTS * fan.groups, survey.rays.sum() / 4):
+            break
+    rays = int(survey.rays.sum())
+    if rate == 0:
+        warning = f"none of {rays:,} lines met a failure, but a small region can lie between them"
+        return Estimate(method, (), "sampled", (0.0, min(1.0, 3 / rays)), warnings=(warning,))
+    event.undefined += int(survey.undefined @ (1 / survey.rays) > 1e-3 * rate)
+    modes = survey.modes(gradient_calls(event, 2 * (event.calls - start), calls - (event.calls - start)))
+    return Estimate(method, modes, "sampled", around(rate, spread), note=f"{rays:,} lines")
