@@ -1,0 +1,1 @@
+"""Unloaded tooth contact: a 3D solver, and the batched plane-of-action model."""

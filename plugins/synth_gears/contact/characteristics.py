@@ -1,0 +1,109 @@
+"""The values that requirements limit, from the leads over a whole cycle, of shape (positions, pitches, samples).
+
+Each value is a weighted sum of leads at one or two extreme places. Those places give its gradient too.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from synth.plugin import Array, Indices
+from synth_gears.geometry.gear import COAST, DRIVE
+from synth_gears.geometry.pair import Pair
+
+MEANINGS = {
+    "total_error": "Fi′, the range of the transmission error over the whole cycle",
+    "tooth_error": "fi′, its largest range within one pitch",
+    "backlash": "the least backlash over the cycle",
+    "max_backlash": "the greatest backlash over the cycle",
+}
+BACKLASHES = ("backlash", "max_backlash")
+
+Leads = Mapping[int, Array]
+"""By side."""
+
+
+class Extreme(NamedTuple):
+    """One lead that enters a value, at each sample's own position and pitch."""
+
+    side: int
+    weight: float
+    position: Indices
+    pitch: Indices
+
+
+def sides_of(names: Iterable[str]) -> tuple[int, ...]:
+    return (DRIVE, COAST) if set(names) & set(BACKLASHES) else (DRIVE,)
+
+
+def transmission_error(pair: Pair, leads: Leads) -> Array:
+    """As an arc of the reference circle."""
+    return leads[DRIVE] * pair.wheel.blank.radius
+
+
+def backlash(pair: Pair, leads: Leads) -> Array:
+    """As an arc of the working pitch circle."""
+    return (leads[DRIVE] + leads[COAST]) * -pair.working_radius
+
+
+def value(name: str, pair: Pair, leads: Leads) -> Array:
+    if name in BACKLASHES:
+        extreme = np.min if name == "backlash" else np.max
+        return extreme(extreme(backlash(pair, leads), axis=0), axis=0)
+    drive = leads[DRIVE]
+    if name == "total_error":
+        spread = drive.max(axis=0).max(axis=0) - drive.min(axis=0).min(axis=0)
+    else:
+        spread = _ranges_within_a_pitch(drive).max(axis=0)
+    return pair.wheel.blank.radius * spread.astype(float)
+
+
+def extremes(name: str, pair: Pair, leads: Leads) -> list[Extreme]:
+    if name in BACKLASHES:
+        play = backlash(pair, leads)
+        place = _highest(-play if name == "backlash" else play)
+        return [Extreme(side, -pair.working_radius, *place) for side in (DRIVE, COAST)]
+    drive, radius = leads[DRIVE], pair.wheel.blank.radius
+    top, bottom = (_highest(drive), _highest(-drive)) if name == "total_error" else _ends_of_largest_jump(drive)
+    return [Extreme(DRIVE, radius, *top), Extreme(DRIVE, -radius, *bottom)]
+
+
+def _highest(curve: Array) -> tuple[Indices, Indices]:
+    pitch = curve.max(axis=0).argmax(axis=0)
+    return curve[:, pitch, np.arange(len(pitch))].argmax(axis=0), pitch
+
+
+def _ranges_within_a_pitch(leads: Array) -> Array:
+    """Per pitch and sample, the largest difference between one of its leads and another at most one pitch later."""
+    high, low = leads[0].copy(), leads[0].copy()
+    largest = np.zeros_like(high)
+    for lead in leads:
+        np.maximum(high, lead, out=high)
+        np.minimum(low, lead, out=low)
+        before = np.roll(lead, 1, axis=0)
+        np.maximum(largest, high - before, out=largest)
+        np.maximum(largest, before - low, out=largest)
+    return np.maximum(np.roll(largest, -1, axis=0), high - low)
+
+
+def _ends_of_largest_jump(leads: Array) -> tuple[tuple[Indices, Indices], tuple[Indices, Indices]]:
+    positions, pitches, count = leads.shape
+    samples = np.arange(count)
+    pitch = _ranges_within_a_pitch(leads).argmax(axis=0)
+    this, following = leads[:, pitch, samples], leads[:, (pitch + 1) % pitches, samples]
+    high = np.maximum(np.maximum.accumulate(following), this.max(axis=0))
+    low = np.minimum(np.minimum.accumulate(following), this.min(axis=0))
+    start = np.maximum(high - this, this - low).argmax(axis=0)
+    later = np.where(np.arange(positions)[:, None] <= start, following, this[start, samples])
+    window = np.concatenate([this, later])
+    other = np.abs(window - this[start, samples]).argmax(axis=0)
+    rises = window[other, samples] > this[start, samples]
+    top, bottom = np.where(rises, other, start), np.where(rises, start, other)
+
+    def place(step: Indices) -> tuple[Indices, Indices]:
+        return step % positions, (pitch + step // positions) % pitches
+
+    return place(top), place(bottom)

@@ -1,0 +1,1 @@
+"""Measured flanks, and what inspection can tell of how a gear will run."""

@@ -1,0 +1,1 @@
+"""From a `[mechanisms.M]` table to limit states."""
