@@ -43,6 +43,8 @@ class Dimension:
     """Paid once, and spread over the problem's `volume`."""
     operation: str | None = None
     """The entry of `[operations]` that makes this dimension, with others, to one width and for one cost."""
+    fixed: bool = False
+    """Written as `fixed`, or exact: a width of 0."""
     free: bool = False
     """Whether the optimiser may change the width."""
     width_range: tuple[float, float] = (0.0, 0.0)
@@ -51,6 +53,8 @@ class Dimension:
     """The only widths allowed, ascending, from `widths` or from ISO 286 `grades`."""
     process: str | None = None
     """The process whose keys this dimension holds: the one written, or else the cheapest that fits the width."""
+    process_is_written: bool = False
+    """Whether the file names `process`; if not, it is the first that fits, until the engine has priced them."""
     alternatives: Mapping[str, Dimension] = field(default_factory=dict)
     """This dimension as each of its `processes` would make it."""
 
@@ -132,6 +136,8 @@ class Settings:
 
     method: str = "auto"
     solver: str | None = None
+    selector: Choice = field(default_factory=lambda: Choice("highs"))
+    """The solver that chooses among processes and listed widths."""
     seed: int = 0
     precision: float | None = None
     """Relative half-width of the 95 % interval at which sampling stops; each method has its own default."""

@@ -28,6 +28,8 @@ class Source:
     """Paths of plugin files, or plugin objects, besides the installed ones."""
     notes: tuple[str, ...] = ()
     """How the input was read, such as the role given to each column of a spreadsheet."""
+    converted: bool = False
+    """Whether `text` was made from a spreadsheet, so that its lines are not the user's."""
 
 
 @dataclass(frozen=True)

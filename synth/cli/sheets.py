@@ -1,0 +1,59 @@
+"""The flags for stack-up sheets, and `synth import`."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import fields
+from functools import wraps
+from typing import Any
+
+import click
+
+from synth.problem.sheets.options import SheetOptions
+
+
+def _role_pairs(_context: click.Context, _option: click.Parameter, texts: tuple[str, ...]) -> tuple[Any, ...]:
+    if not all("=" in text for text in texts):
+        raise click.BadParameter("write ROLE=HEADER, such as nominal=Size")
+    return tuple(tuple(part.strip() for part in text.split("=", 1)) for text in texts)
+
+
+FLAGS = (
+    click.option("--min", type=float, help="Sheets: lower limit of the stack."),
+    click.option("--max", type=float, help="Sheets: upper limit of the stack."),
+    click.option("--max-ppm", type=float, help="Sheets: highest acceptable rate."),
+    click.option("--failure-cost", type=float, help="Sheets: cost of a failed assembly."),
+    click.option(
+        "--minus",
+        type=click.Choice(["signed", "unsigned"]),
+        help="Sheets: whether 0.02 in the minus column lies above the nominal (signed) or below it.",
+    ),
+    click.option(
+        "--bare", type=click.Choice(["plus-minus", "width"]), help="Sheets: what a tolerance with no sign means."
+    ),
+    click.option("--decimal", type=click.Choice(["point", "comma"]), help="Sheets: the decimal mark."),
+    click.option("--general", type=click.Choice(["f", "m", "c", "v"]), help="Sheets: ISO 2768 class for blanks."),
+    click.option("--worksheet", metavar="NAME", help="Sheets: the worksheet to read."),
+    click.option(
+        "--column",
+        "columns",
+        metavar="ROLE=HEADER",
+        multiple=True,
+        callback=_role_pairs,
+        help="Sheets: the role of a column. Repeatable.",
+    ),
+)
+
+
+def sheet_options(callback: Callable[..., Any]) -> Callable[..., Any]:
+    """Adds the flags. The callback gets them as one argument, `sheet`, which is None if none was given."""
+
+    @wraps(callback)
+    def with_sheet(*arguments: Any, **keywords: Any) -> Any:
+        sheet = SheetOptions(**{field.name: keywords.pop(field.name) for field in fields(SheetOptions)})
+        return callback(*arguments, sheet=None if sheet == SheetOptions() else sheet, **keywords)
+
+    decorated: Callable[..., Any] = with_sheet
+    for flag in reversed(FLAGS):
+        decorated = flag(decorated)
+    return decorated

@@ -1,0 +1,5 @@
+"""ISO 286 grades and classes, and ISO 2768 general tolerances, in any unit of length."""
+
+from synth.problem.iso import GRADES, class_deviations, general_tolerance, grade_width
+
+__all__ = ["GRADES", "class_deviations", "general_tolerance", "grade_width"]

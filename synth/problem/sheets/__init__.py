@@ -1,0 +1,1 @@
+"""Stack-ups kept in spreadsheets, converted to problem files."""

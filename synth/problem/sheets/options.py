@@ -1,0 +1,26 @@
+"""What a user can say about a sheet from outside it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Literal
+
+
+@dataclass(frozen=True)
+class SheetOptions:
+    """The first four win over the sheet's own values; the others settle what it leaves open."""
+
+    min: float | None = None
+    max: float | None = None
+    max_ppm: float | None = None
+    failure_cost: float | None = None
+    minus: Literal["signed", "unsigned"] | None = None
+    """Whether 0.02 in the minus column lies above the nominal (signed) or below it."""
+    bare: Literal["plus-minus", "width"] | None = None
+    """What a number with no sign means in a tolerance column."""
+    decimal: Literal["point", "comma"] | None = None
+    general: Literal["f", "m", "c", "v"] | None = None
+    """The ISO 2768-1 class of the rows that have no tolerance."""
+    worksheet: str | None = None
+    columns: tuple[tuple[str, str], ...] = ()
+    """Pairs of a role and the header or letter of the column that has it."""
