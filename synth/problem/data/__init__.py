@@ -1,0 +1,1 @@
+"""Users' CSV, text and XLSX files, as tables."""

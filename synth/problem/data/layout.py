@@ -1,0 +1,104 @@
+"""Which rows of a sheet are its titles, header, units, data and totals."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Collection, Sequence
+
+from synth.problem.data.numerals import is_number, unit_symbol
+
+Row = Sequence[str]
+
+MAX_FIGURES_ABOVE_HEADER = 20
+MISSING = ("n/a", "na", "nan", "-", "--", "#n/a", "null", "none")
+
+_SUMMARY = re.compile(
+    r"(?:(?:grand |sub-? ?|sous-)?totals?|sum|summe|gesamt(?:summe)?|zwischensumme|somme|σ|mean|average|avg|median"
+    r"|mittelwert|moyenne|x-?bar|min(?:imum)?|max(?:imum)?|range|spannweite|[ée]tendue|count|anzahl|sigma|variance"
+    r"|st(?:an)?d(?:ard)?\.? ?(?:dev(?:iation)?)?|standardabweichung|[ée]cart[- ]type|[cp]pk?)"
+    r"\.?\s*(?:[(\[].*[)\]])?\s*(?:[:=].*)?",
+    re.IGNORECASE,
+)
+_BRACKETED = re.compile(r"(.*?)\s*[(\[]\s*([^()\[\]]*?)\s*[)\]]\s*:?")
+_TRAILING = re.compile(r"(.+?)(?:\s*[,/_]\s*|\s+in\s+|\s+en\s+|\s+)([^\s,/_]+)")
+_OTHER_SEPARATOR = re.compile(r"[;\t|,]\s*[-+]?\.?\d")
+
+
+def fold(label: str) -> str:
+    """A label without case, accents, spaces or punctuation. Signs at either end are kept: Tol + is not Tol -."""
+    text = unicodedata.normalize("NFKD", label.casefold().replace("−", "-").replace("–", "-")).replace("+/-", "±")
+    text = re.sub(r"(?<=\w)-(?=\w)", "", text.replace("+-", "±"))
+    return "".join(character for character in text if character.isalnum() or character in "+-±#")
+
+
+def label_and_unit(header: str) -> tuple[str, str | None]:
+    """Splits "Nominal (mm)", "Nominal [mm]", "Nominal in mm" or "nominal_mm"."""
+    header = " ".join(header[:200].split())
+    for pattern in (_BRACKETED, _TRAILING):
+        if (match := pattern.fullmatch(header)) and (unit := unit_symbol(match[2])):
+            return match[1], unit
+    return header, None
+
+
+def is_unit_row(row: Row) -> bool:
+    cells = [cell.strip("()[] ") for cell in row if cell.strip("()[]-– ")]
+    if cells and fold(cells[0]) in ("unit", "units", "einheit", "unite"):
+        cells = cells[1:]
+    return bool(cells) and all(map(unit_symbol, cells))
+
+
+def find_header(rows: Sequence[Row], expected: Collection[str]) -> tuple[int | None, int]:
+    """The index of the header, if there is one, and of the first row after it."""
+    known = [len({fold(label_and_unit(cell)[0]) for cell in row} & set(expected)) for row in rows] if expected else []
+    if max(known, default=0) >= 2:
+        header = known.index(max(known))
+        return header, header + 1
+    numeric = [index for index, row in enumerate(rows) if _has_figures(row)]
+    if not numeric:
+        header = max(range(len(rows)), key=lambda index: _filled(rows[index]))
+        return header, header + 1
+    width = Counter(_filled(rows[index]) for index in reversed(numeric)).most_common(1)[0][0]
+    found = _likeliest_header(rows, numeric, width)
+    return (None, numeric[0]) if found is None else (found, found + 1)
+
+
+def reason_to_set_aside(row: Row, first: str, width: int) -> str | None:
+    """Why a row below the header is not data. `first` is its first filled cell."""
+    if first.startswith(("# ", "//")) or (first.startswith("#") and _filled(row) == 1 and not first.isupper()):
+        return "a comment"
+    if _SUMMARY.fullmatch(first[:200]):
+        return "a total or statistic"
+    if width > 1 and first == row[0] and _filled(row) == 1 and not is_number(first):
+        return None if _OTHER_SEPARATOR.search(first) else "a heading or remark"
+    return None
+
+
+def _filled(row: Row) -> int:
+    return len(row) - row.count("")
+
+
+def _has_figures(row: Row) -> bool:
+    """A header may number its columns, as in "Subgroup, 1, 2, 3"."""
+    numbers = [cell for cell in row if is_number(cell)]
+    counts = len(numbers) >= 3 and not is_number(row[0]) and numbers == [str(n + 1) for n in range(len(numbers))]
+    return bool(numbers) and not counts
+
+
+def _likeliest_header(rows: Sequence[Row], numeric: list[int], width: int) -> int | None:
+    """The widest row of text above the data. Titles may hold figures too, but they begin with a label."""
+    unlabelled = (index for index in numeric if is_number(next(filter(None, rows[index]))))
+    end = next(unlabelled, numeric[-1])
+    end = min(end, numeric[min(MAX_FIGURES_ABOVE_HEADER, len(numeric) // 2)]) if end == numeric[-1] else end
+    candidates: dict[tuple[str, ...], int] = {}
+    for index, row in enumerate(rows[:end]):
+        is_text = index not in numeric and not is_unit_row(row) and not any(cell.lower() in MISSING for cell in row)
+        is_comment = is_text and "".join(row).startswith("#") and _filled(row) != width
+        if is_text and not is_comment and 2 * _filled(row) > width:
+            candidates.setdefault(tuple(row), index)
+    return max(
+        candidates.values(),
+        key=lambda index: (min(_filled(rows[index]), width), index - 1 not in numeric, index),
+        default=None,
+    )
