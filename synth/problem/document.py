@@ -10,7 +10,7 @@ from functools import lru_cache
 from typing import Any
 
 from synth.errors import InputError
-from synth.problem.keys import Path, dotted
+from synth.problem.keys import TOKEN, Path, dotted
 
 MAX_PROBLEM_BYTES = 20_000_000
 MAX_NESTING = 16
@@ -20,7 +20,7 @@ Document = dict[str, Any]
 # tomllib takes quadratic time over a key of many parts, so that is refused before parsing.
 _LONG_KEY = re.compile(r"""(?:\.[ \t]*+(?:[\w-]++|"(?:\\.|[^"\\\n])*+"|'[^'\n]*+')[ \t]*+){64}""")
 _POSITION = re.compile(r"(.*) \(at (?:line (\d+), column (\d+)|end of document)\)", re.DOTALL)
-_FOREIGN_KEY = re.compile(r"""^[ \t]*+(\[{0,2}+)((?:[\w-]++\.)*+[\w-]++)(?=[ \t]*+[=\]])""", re.MULTILINE)
+_AFTER_KEY = re.compile(r"[ \t]*[=\]]")
 _HINTS = (
     (r"[“”‘’„]", "Use straight quotes."),
     (r"=\s*[-+]?\d+,\d", "Write decimals with a point."),
@@ -52,7 +52,7 @@ def parse(text: str) -> Document:
 def standard(text: str) -> str:
     """The text with keys such as Größe quoted, as TOML 1.0 wants them."""
     text = text.removeprefix("\ufeff")
-    return text if text.isascii() else _FOREIGN_KEY.sub(_quote_foreign, text)
+    return text if text.isascii() else TOKEN.sub(_quote_foreign, text)
 
 
 def plain(value: Any, path: Path = ()) -> Any:
@@ -75,8 +75,10 @@ def plain(value: Any, path: Path = ()) -> Any:
 
 
 def _quote_foreign(match: re.Match[str]) -> str:
-    key = ".".join(part if part.isascii() else f'"{part}"' for part in match[2].split("."))
-    return match[0].removesuffix(match[2]) + key
+    token = match[0]
+    if token.isascii() or not re.fullmatch(r"[\w.-]+", token) or not _AFTER_KEY.match(match.string, match.end()):
+        return token
+    return ".".join(part if part.isascii() else f'"{part}"' for part in token.split("."))
 
 
 def _too_deep(place: str = "") -> InputError:

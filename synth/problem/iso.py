@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import math
 import re
+from contextlib import suppress
 from decimal import Decimal
 from functools import cache
 
@@ -51,6 +53,24 @@ def class_deviations(name: str, nominal: float, units: str = "mm") -> tuple[floa
     except _Undefined:
         raise _undefined(f"ISO 286 has no class {name}", size) from None
     return float(lower / 1000 / scale), float((lower + width) / 1000 / scale)
+
+
+def matching_class(like: str, nominal: float, lower: Decimal, upper: Decimal, units: str) -> str | None:
+    """The class of hole or shaft, as `like` is, that has these deviations. Its own letter comes first."""
+    own = like.rstrip("0123456789")
+    others = sorted(letter if own.islower() else letter.upper() for letter in _letters())
+    width = upper - lower
+    for grade in GRADES:
+        with suppress(InputError):
+            if math.isclose(grade_width(grade, nominal, units), width):
+                break
+    else:
+        return None
+    for letters in (own, *others):
+        with suppress(InputError):
+            if abs(exact(class_deviations(letters + grade, nominal, units)[0]) - lower) <= width / 10**9:
+                return letters + grade
+    return None
 
 
 def general_tolerance(general_class: str, nominal: float, units: str = "mm") -> float:

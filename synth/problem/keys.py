@@ -11,8 +11,19 @@ from synth.errors import InputError
 Path = tuple[str | int, ...]
 
 _PART = re.compile(r"""\s*(?:"([^"]*)"|'([^']*)'|([^.\[\]"']+?))\s*((?:\[\d{1,9}\])*)(?:\.(?!$)|$)""")
-_TOKEN = re.compile(
-    r'''"""(?:\\.|[^\\])*?"{3,5}|\'\'\'.*?\'{3,5}|"(?:\\.|[^"\\])*"|'[^']*'|#[^\n]*|[^\s"'#=,\[\]{}]+|[\n=,\[\]{}]''',
+# A string that is never closed runs to the end, so that no text is scanned twice.
+TOKEN = re.compile(
+    "|".join(
+        (
+            r'"""(?:\\.?|[^\\])*?(?:"{3,5}|\Z)',
+            r"'{3}.*?(?:'{3,5}|\Z)",
+            r'"(?:\\.|[^"\\\n])*+"?',
+            r"'[^'\n]*+'?",
+            r"#[^\n]*",
+            r"""[^\s"'#=,\[\]{}]+""",
+            r"[\n=,\[\]{}]",
+        )
+    ),
     re.DOTALL,
 )
 
@@ -94,7 +105,7 @@ def _value(path: Path, first: str, tokens: Iterator[tuple[str, int]]) -> Iterato
 
 def _tokens(text: str) -> Iterator[tuple[str, int]]:
     line = 1
-    for token in _TOKEN.findall(text):
+    for token in TOKEN.findall(text):
         if not token.startswith("#"):
             yield token, line
         line += token.count("\n")

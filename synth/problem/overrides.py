@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Iterable, Iterator, Mapping, MutableMapping, MutableSequence
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from copy import copy
 from itertools import chain
 from typing import Any
@@ -36,45 +36,21 @@ def parse_override(text: str) -> tuple[str, Any]:
 
 
 def overridden(document: Document, overrides: Iterable[tuple[str, Any]]) -> Document:
-    """The document with each key set. Only the tables on the way to a key are copied."""
+    """The document with each key set; None removes it. Only the tables on the way to a key are copied."""
     document = dict(document)
-    copied: set[Path] = set()
+    copies: dict[int, Any] = {}
     for key, value in overrides:
         path = split(key)
-        table: Any = document
-        for end, part in enumerate(path[:-1], start=1):
-            if not _holds(table, part):
-                break
-            if path[:end] not in copied:
-                table[part] = copy(table[part])
-                copied.add(path[:end])
-            table = table[part]
-        set_key(document, path, value)
+        if len(path) > MAX_NESTING:
+            raise InputError(f"has more than {MAX_NESTING} parts", place=dotted(path[:MAX_NESTING]))
+        if value is not None:
+            table = _holder(document, path, copies)
+            if path[:-1] == ("defaults",) or (len(path) == 3 and path[0] in ("dimensions", "processes")):
+                _remove_rivals(table, str(path[-1]))
+            table[path[-1]] = plain(value, path)
+        elif _exists(document, path):
+            del _holder(document, path, copies)[path[-1]]
     return document
-
-
-def set_key(document: MutableMapping[str, Any], path: Path, value: Any) -> None:
-    """Sets one key in place, in plain tables or in tomlkit's. None removes it."""
-    if len(path) > MAX_NESTING:
-        raise InputError(f"has more than {MAX_NESTING} parts", place=dotted(path[:MAX_NESTING]))
-    if value is not None:
-        value = plain(value, path)
-    table: Any = document
-    for end, part in enumerate(path):
-        _check_holder(table, part, path[:end], path)
-        if end == len(path) - 1:
-            break
-        if not _holds(table, part):
-            if value is None:
-                return
-            table[part] = {}
-        table = table[part]
-    if value is not None:
-        if path[:-1] == ("defaults",) or (len(path) == 3 and path[0] in ("dimensions", "processes")):
-            _remove_rivals(table, str(part))
-        table[part] = value
-    elif _holds(table, part):
-        del table[part]
 
 
 def check_overridden_names(
@@ -110,20 +86,34 @@ def _texts(value: Any) -> Iterator[str]:
             yield from _texts(item)
 
 
-def _holds(table: Any, part: str | int) -> bool:
-    if isinstance(part, int):
-        return isinstance(table, MutableSequence) and part < len(table)
-    return isinstance(table, MutableMapping) and part in table
+def _holder(document: Document, path: Path, copies: dict[int, Any]) -> Any:
+    """The table or list that holds the last key, made or copied on the way."""
+    table: Any = document
+    for end, part in enumerate(path):
+        holder = dotted(path[:end])
+        if isinstance(part, int) and not _exists(table, (part,)):
+            raise InputError(f"{holder} has no item {part}", place=dotted(path), remedy="Items count from 0.")
+        if isinstance(part, str) and not isinstance(table, dict):
+            raise InputError(f"{holder} is not a table", place=dotted(path), remedy="Set it as a whole.")
+        if end < len(path) - 1:
+            inner = table[part] if _exists(table, (part,)) else {}
+            if id(inner) not in copies:
+                inner = table[part] = copy(inner)
+                copies[id(inner)] = inner
+            table = inner
+    return table
 
 
-def _check_holder(table: Any, part: str | int, holder: Path, path: Path) -> None:
-    if isinstance(part, int) and not _holds(table, part):
-        raise InputError(f"{dotted(holder)} has no item {part}", place=dotted(path), remedy="Items count from 0.")
-    if isinstance(part, str) and not isinstance(table, MutableMapping):
-        raise InputError(f"{dotted(holder)} is not a table", place=dotted(path), remedy="Set it as a whole.")
+def _exists(value: Any, path: Path) -> bool:
+    for part in path:
+        in_list = isinstance(value, list) and isinstance(part, int) and part < len(value)
+        if not in_list and not (isinstance(value, dict) and part in value):
+            return False
+        value = value[part]
+    return True
 
 
-def _remove_rivals(table: MutableMapping[str, Any], key: str) -> None:
+def _remove_rivals(table: Document, key: str) -> None:
     for rival in RIVAL_KEYS.get(key, ()):
         match rival, table.get(rival):
             case "limits", [int() | float() as lower, int() | float() as upper] if "nominal" not in table:

@@ -42,6 +42,14 @@ def iso_class(tolerance: str) -> str | None:
     return tolerance.strip() if iso.CLASS.fullmatch(tolerance.strip()) else None
 
 
+def zone_deviations(nominal: float, lower: float, upper: float, width: float) -> tuple[Decimal, Decimal]:
+    """The deviations of a computed zone, without the noise that binary arithmetic left in its limits."""
+    half = Decimal(f"{width:.12g}") / 2
+    last_digit = Decimal(max(abs(nominal), abs(lower), abs(upper))).adjusted() - 13
+    offset = round((exact(lower) + exact(upper)) / 2 - exact(nominal), -last_digit)
+    return offset - half, offset + half
+
+
 def callout(lower: Decimal, upper: Decimal) -> str:
     """Deviations in the form that `deviations` reads."""
     if lower == -upper:
