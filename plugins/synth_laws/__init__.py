@@ -1,6 +1,11 @@
 """Laws of a centred lot other than the normal one."""
 
+from typing import TYPE_CHECKING
+
 from synth import hookimpl
+
+if TYPE_CHECKING:
+    from synth.plugin import Finding, Judged
 
 
 @hookimpl
@@ -17,3 +22,12 @@ def synth_distributions() -> dict[str, str]:
         "exponential": "synth_laws.skewed:exponential",
         "measured": "synth_laws.measured:measured",
     }
+
+
+@hookimpl
+def synth_findings(judged: "Judged") -> "list[Finding] | None":
+    if all(dimension.distribution.model != "measured" for dimension in judged.dimensions.values()):
+        return None
+    from synth_laws.measured import findings
+
+    return findings(judged)

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from scipy.special import ndtri
 
 from synth.plugin import Array, Dimension, Finding, InputError, Judged, Law, Scope
-from synth_laws.measurements import check_plausible, values_of, zone_made_to
+from synth.plugin.tables import validate
+from synth_laws.measurements import Measurements, column_of_sizes, in_widths, sizes_in
 from synth_laws.mixture import mixture_quantiles
 from synth_laws.tabulated import GRID, Tabulated
 
@@ -35,24 +35,23 @@ class Measured(Tabulated):
         super().__init__(mean + sd * (quantiles - shape.mean) / shape.sd)
 
 
-def measured(
-    dimension: Dimension,
-    *,
-    scope: Scope,
-    values: Sequence[float] | None = None,
-    file: str | None = None,
-    column: str | None = None,
-    made_to: Any = None,
-) -> Law:
+class Keys(Measurements):
+    values: list[float] | None = None
+
+
+def measured(dimension: Dimension, *, scope: Scope, **keys: Any) -> Law:
     """The law of measured sizes, listed in `values` or in a `column` of a `file`."""
-    middle, width = zone_made_to(dimension, made_to)
-    shares = (values_of(values, file, column, scope) - middle) / width
+    given = validate(Keys, keys, scope.place)
+    zone = given.zone(dimension)
+    sizes = np.array(given.values or [])
+    if table := given.table(given.values, "values", scope, [dimension.name]):
+        sizes = sizes_in(column_of_sizes(table, given.column, dimension.name), scope.problem.units)
+    shares = in_widths(sizes, *zone)
     if len(shares) < FEWEST_VALUES:
         remedy = f"Measure at least {FEWEST_VALUES} parts, or give their sigma."
         raise InputError(f"{len(shares)} values are too few for a law", remedy=remedy)
     if np.ptp(shares) == 0:
         raise InputError("the values are all equal", remedy="Measure with a finer gauge.")
-    check_plausible(shares, middle, width)
     return Measured(shares)
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from typing import Any
 
 from synth.plugin import Dimension, InputError
@@ -15,10 +14,6 @@ def number(value: Any, name: str, low: float = -LARGEST, high: float = LARGEST) 
     if isinstance(value, bool) or not isinstance(value, int | float) or not low <= value <= high:
         raise InputError(f"{name} is {value!r:.40}", remedy=f"Give a number from {low:g} to {high:g}.")
     return float(value)
-
-
-def is_finite(value: Any) -> bool:
-    return isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < math.inf
 
 
 def states_sigma(dimension: Dimension) -> bool:

@@ -18,6 +18,11 @@ def sd_at(cp: float) -> float:
     return 1 / (6 * cp)
 
 
+def centred_sd(dimension: Dimension) -> float:
+    """The standard deviation of a centred lot that just conforms. An inertia is that deviation, whatever `cp` is."""
+    return sd_at(1.0 if dimension.notation == "inertia" else dimension.cp)
+
+
 def least_sd(dimension: Dimension) -> float:
     """The smallest standard deviation that the process can reach; 0 where no `cp_max` says."""
     return sd_at(dimension.cp_max) if dimension.cp_max else 0.0
@@ -64,7 +69,7 @@ class CapabilityZone(ConformityZone):
 
     @classmethod
     def of(cls, dimension: Dimension) -> CapabilityZone:
-        return cls(least_sd(dimension), sd_at(max(dimension.cp, dimension.cpk)), dimension.cpk)
+        return cls(least_sd(dimension), sd_at(dimension.cp), dimension.cpk)
 
     def greatest_shift(self, sd: Array) -> Array:
         return np.maximum(0.5 - 3 * self.cpk * sd, 0.0)
