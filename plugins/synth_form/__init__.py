@@ -8,4 +8,6 @@ def synth_methods() -> dict[str, str]:
     return {
         "exact": "synth_form.exact:exact",
         "form": "synth_form.form:form",
+        "sorm": "synth_form.sorm:sorm",
+        "system_form": "synth_form.system_form:system_form",
     }

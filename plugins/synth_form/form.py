@@ -72,6 +72,10 @@ def _doubts(event: Event, points: DesignPoints, flat: Array) -> tuple[str, ...]:
         )
     if not event.states.smooth and not event.states.black_box:
         doubts.append("the requirement may have kinks or jumps, which can hide other ways to fail")
-    if any(np.isfinite(law.support).all() and law.sd > 0 for law in event.space.laws):
-        doubts.append("bounded laws bend the limit, so the rate may be several times off")
-    return tuple(f"{doubt}; {ADVICE}" for doubt in doubts)
+    return tuple(f"{doubt}; {ADVICE}" for doubt in doubts) + doubts_about_laws(event)
+
+
+def doubts_about_laws(event: Event) -> tuple[str, ...]:
+    if event.size > 1 and any(np.isfinite(law.support).all() and law.sd > 0 for law in event.space.laws):
+        return (f"bounded laws bend the limit, so the rate may be several times off; {ADVICE}",)
+    return ()

@@ -7,6 +7,7 @@ plane's normal a cell is a half-line, whose probability is exact, so only the of
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -32,6 +33,10 @@ class Planes(NamedTuple):
     indices: Array
     by_width: Array
     by_middle: Array
+
+    @classmethod
+    def join(cls, parts: Sequence[Planes]) -> Planes:
+        return cls(*(np.concatenate(part) for part in zip(*parts, strict=True)))
 
     def take(self, chosen: Indices) -> Planes:
         return Planes(*(part[chosen] for part in self))

@@ -30,7 +30,9 @@ def calls_in(event: Event, seconds: float) -> int:
 def allowance(event: Event, options: Options, seconds: float = 10.0) -> int:
     """The calls that one estimate may make: `max_calls`, or else what a report does in about `seconds`."""
     if options.max_calls is not None:
-        return options.max_calls
+        # A black box's budget is for the whole run, of which a step of the optimiser may take only a part.
+        shared = event.states.black_box and options.purpose == "steer"
+        return max(min(options.max_calls, FEWEST_CALLS), options.max_calls // 6) if shared else options.max_calls
     return max(FEWEST_CALLS, calls_in(event, seconds * SHARE_OF_REPORT[options.purpose]))
 
 

@@ -42,6 +42,9 @@ class Failures(NamedTuple):
         undefined = np.isinf(self.margins)
         return int(undefined.sum()) if self.weights @ undefined > 1e-3 * self.weights.sum() else 0
 
+    def totalling(self, total: float) -> Failures:
+        return self._replace(weights=self.weights / self.weights.sum() * total)
+
     def take(self, chosen: Indices | slice) -> Failures:
         return Failures(self.u[:, chosen], self.weights[chosen], self.margins[chosen], self.rows[chosen])
 

@@ -21,6 +21,7 @@ from synth_mc.failures import Failures, effective_number, resample
 BAND = 0.2
 """The share of a margin's failures that count as lying on the limit."""
 FEWEST_POINTS, MOST_POINTS = 100, 2000
+FEWEST_IN_MODE = 40
 CERTAIN = -8.3
 """The index of a rate that rounds to 1."""
 
@@ -41,11 +42,13 @@ def modes_of(
     """Share `rate` among groups of failures, by default one per margin, using at most about `calls` calls."""
     if rate <= 0 or not failures.weights.any():
         return ()
-    failures = failures._replace(weights=failures.weights / failures.weights.sum())
-    groups = failures.rows if groups is None else groups
-    members = (np.unique(groups)[:, None] == groups).astype(float)
+    calls = max(calls, 0)
+    if rate >= 1:
+        return (certain_failure(event.size),)
+    failures = failures.totalling(1.0)
+    members = _members(failures.rows if groups is None else groups, failures.weights)
     with probing(event):
-        flows = _pathwise(event, failures, members, calls)
+        flows = _pathwise(event, failures, members, calls) if rate < 0.5 else None
         if flows is None:
             flows = _without_slopes(event, failures, members, calls)
     shares = members @ failures.weights
@@ -55,6 +58,17 @@ def modes_of(
         for share, by_width, by_middle, point in zip(shares, flows[0], flows[1], points, strict=True)
         if rate * share > 0
     )
+
+
+def _members(groups: Indices, weights: Array) -> Array:
+    """A row of 0 and 1 for each group. Those with too few failures for a gradient of their own are pooled."""
+    members = np.unique(groups)[:, None] == groups
+    few = np.array([effective_number(weights[row]) < FEWEST_IN_MODE for row in members])
+    members, pooled = members[~few], members[few].any(axis=0)
+    if len(members) and effective_number(weights[pooled]) < FEWEST_IN_MODE:
+        members[np.argmax(members @ weights)] |= pooled
+        return members.astype(float)
+    return np.vstack([members, pooled]).astype(float)
 
 
 def _pathwise(event: Event, failures: Failures, members: Array, calls: int) -> Array | None:

@@ -44,6 +44,7 @@ def mc(event: Event, options: Options) -> Estimate:
             event.calls += size
             event.undefined += tally.undefined
             options.progress(min(1.0, drawn / goal) if failed else drawn / most)
+    options.memory["failures"] = failures
     modes = modes_of(event, failures, failed / drawn, gradient_calls(event, drawn, allowed - drawn))
     return Estimate(
         "mc",

@@ -3,39 +3,21 @@
 from __future__ import annotations
 
 import math
-from typing import Protocol
 
 import numpy as np
 
-from synth.plugin import Array, Estimate, Event, Indices, Mode, Options
+from synth.plugin import Array, Estimate, Event, Indices, Mode, NotApplicable, Options
 from synth_mc.effort import block_size, calls_per_slope, probing, wanted_precision
-from synth_mc.failures import Failures, no_failures
+from synth_mc.failures import KEPT_NUMBERS, Failures, resample
 from synth_mc.gradients import gradient_calls, modes_of
 from synth_mc.intervals import around, spread_of_mean
 from synth_mc.lattice import SHIFTS
-from synth_sampling.rays import Crossings, Rays, Stretches, trace
+from synth_sampling.audit import audited
+from synth_sampling.rays import Crossings, Fan, Rays, Stretches, trace
 
 CALLS_PER_ROOT = 6
 SLOPES_KEPT = 4096
 """Rays whose crossings give the gradient. More would not improve it."""
-
-
-class Fan(Protocol):
-    """A supply of random rays in groups, with the law of the position t along them."""
-
-    groups: int
-    points: int
-    """On each ray's grid."""
-
-    def draw(self, count: int) -> tuple[Rays, Indices]:
-        """About `count` more rays, in whole sets of lattice shifts, and the group of each."""
-
-    def mass(self, low: Array, high: Array) -> Array: ...
-
-    def density(self, t: Array) -> Array: ...
-
-    def between(self, low: Array, high: Array, share: Array) -> Array:
-        """The position that has this share of the stretch's mass beyond it."""
 
 
 class Survey:
@@ -114,37 +96,42 @@ class Survey:
         )
 
     def _modes_from_failures(self, calls: int) -> tuple[Mode, ...]:
-        """From one random point in each failing stretch."""
-        rng = self.options.rng(2)
-        weights = self._kept_weights()
-        failures, labels = no_failures(self.event.size), np.empty(0, dtype=np.intp)
-        for rays, groups, stretches, _ in self.kept:
-            masses = self.fan.mass(stretches.low, stretches.high) * weights[groups[stretches.ray]]
-            chosen = np.argsort(-masses)[: min(np.count_nonzero(masses), max(SHIFTS, calls // 2 // len(self.kept)))]
-            t = self.fan.between(stretches.low[chosen], stretches.high[chosen], rng.random(len(chosen)))
-            u = rays.at(stretches.ray[chosen], t)
-            with probing(self.event):
-                margins = self.event.margins(u)
-            more = Failures(u, masses[chosen], np.minimum(margins.min(axis=0), -1e-300), margins.argmin(axis=0))
-            failures = Failures.join([failures, more])
-            labels = np.concatenate([labels, groups[stretches.ray[chosen]]])
+        """From random points in the failing stretches."""
+        weights, rng = self._kept_weights(), self.options.rng(2)
+        parts = [
+            (rays.origins[:, part.ray], rays.directions[:, part.ray], groups[part.ray], part.low, part.high)
+            for rays, groups, part, _ in self.kept
+        ]
+        origins, directions, groups, low, high = (np.concatenate(part, axis=-1) for part in zip(*parts, strict=True))
+        count = int(np.clip(calls // 3, 1, KEPT_NUMBERS // (self.event.size + 30)))
+        chosen = rng.permutation(resample(self.fan.mass(low, high) * weights[groups], count))
+        u = origins[:, chosen] + self.fan.between(low[chosen], high[chosen], rng.random(count)) * directions[:, chosen]
+        with probing(self.event):
+            margins = self.event.margins(u)
+        failures = Failures(u, np.ones(count), np.minimum(margins.min(axis=0), -1e-300), margins.argmin(axis=0))
         self.event.undefined += failures.undefined
-        return modes_of(self.event, failures, float(self.rates.sum()), max(0, calls - failures.number), labels)
+        return modes_of(self.event, failures, float(self.rates.sum()), calls - count, groups[chosen])
 
 
 def sample_along(event: Event, options: Options, fan: Fan, method: str, precision: float, calls: int) -> Estimate:
     """Double the rays until the rate is precise enough or the calls run out."""
     start = event.calls
-    survey = Survey(event, fan, options)
     per_ray = fan.points + CALLS_PER_ROOT + 1
-    count = min(128 if options.purpose == "steer" else 512, calls // per_ray)
+    if calls < per_ray * SHIFTS * fan.groups:
+        raise NotApplicable("too few calls are allowed")
+    survey = Survey(event, fan, options)
+    audit = None
+    if (witnesses := options.memory.get("witnesses")) is not None:
+        audit = audited(event, fan, witnesses, min(512 if options.purpose == "steer" else 2048, calls // 4 // per_ray))
+    count = min(128 if options.purpose == "steer" else 512, (calls - (event.calls - start)) // per_ray)
     while True:
         for first in range(0, max(count, 1), block_size(event)):
             survey.extend(min(block_size(event), count - first))
         rate, spread = min(1.0, float(survey.rates.sum())), survey.spread
+        spread += audit.unseen(survey.rays.sum()) if audit else 0.0
         wanted = wanted_precision(options, precision, rate)
         options.progress(min(1.0, max((wanted / spread) ** 2, (event.calls - start) / max(calls, 1))))
-        count = min(int(survey.rays.sum()), (calls - (event.calls - start)) // per_ray)
+        count = min(int(survey.rays.sum()), (7 * calls // 8 - (event.calls - start)) // per_ray)
         if spread <= wanted or count < max(SHIFTS * fan.groups, survey.rays.sum() / 4):
             break
     rays = int(survey.rays.sum())

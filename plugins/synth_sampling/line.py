@@ -75,16 +75,25 @@ class Parallels:
 
     def draw(self, count: int) -> tuple[Rays, Indices]:
         counts = SHIFTS * np.maximum(1, np.round(count * self.shares / SHIFTS)).astype(int)
-        origins, starts = [], []
-        for k, (normal, lattice) in enumerate(zip(self.normals, self.lattices, strict=True)):
-            u = lattice.draw(counts[k])
-            origins.append(u - np.outer(normal, normal @ u))
-            starts.append(cell_start(self.normals @ origins[-1], self.normals @ normal, self.indices, k))
+        u = np.hstack([lattice.draw(count) for lattice, count in zip(self.lattices, counts, strict=True)])
         groups = np.repeat(np.arange(self.groups), counts)
-        start = np.minimum(np.concatenate(starts), 2 * UNDERFLOW)
-        return Rays(
-            np.hstack(origins), self.normals.T[:, groups], start, np.maximum(self.grids[:, groups], start)
-        ), groups
+        return self._lines(u, groups)[0], groups
+
+    def through(self, u: Array) -> tuple[Rays, Indices, Array]:
+        groups = (self.normals @ u - self.indices[:, None]).argmax(axis=0)
+        rays, positions = self._lines(u, groups)
+        return rays, groups, positions
+
+    def _lines(self, u: Array, groups: Indices) -> tuple[Rays, Array]:
+        directions = self.normals.T[:, groups]
+        positions = np.einsum("ij,ij->j", directions, u)
+        origins = u - positions * directions
+        starts = np.empty(len(groups))
+        for k, normal in enumerate(self.normals):
+            own = groups == k
+            starts[own] = cell_start(self.normals @ origins[:, own], self.normals @ normal, self.indices, k)
+        starts = np.minimum(starts, 2 * UNDERFLOW)
+        return Rays(origins, directions, starts, np.maximum(self.grids[:, groups], starts)), positions
 
     def mass(self, low: Array, high: Array) -> Array:
         return np.where(low > 0, ndtr(-low) - ndtr(-high), ndtr(high) - ndtr(low))

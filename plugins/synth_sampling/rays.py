@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from synth.plugin import Array, Event, Indices
+from synth_mc.effort import BLOCK_NUMBERS
 
 ROOT_TOLERANCE = 1e-5
 ROOT_STEPS = 30
@@ -22,6 +23,29 @@ class Rays(NamedTuple):
 
     def at(self, ray: Indices, t: Array) -> Array:
         return self.origins[:, ray] + t * self.directions[:, ray]
+
+
+class Fan(Protocol):
+    """A supply of random rays in groups, with the law of the position t along them."""
+
+    groups: int
+    shares: Array
+    """Of the rays, for each group."""
+    points: int
+    """On each ray's grid."""
+
+    def draw(self, count: int) -> tuple[Rays, Indices]:
+        """About `count` more rays, in whole sets of lattice shifts, and the group of each."""
+
+    def through(self, u: Array) -> tuple[Rays, Indices, Array]:
+        """The rays that pass through these points, their groups, and the positions of the points along them."""
+
+    def mass(self, low: Array, high: Array) -> Array: ...
+
+    def density(self, t: Array) -> Array: ...
+
+    def between(self, low: Array, high: Array, share: Array) -> Array:
+        """The position that has this share of the stretch's mass beyond it."""
 
 
 class Stretches(NamedTuple):
@@ -45,7 +69,7 @@ class Crossings(NamedTuple):
 def trace(event: Event, rays: Rays) -> tuple[Stretches, Crossings]:
     """A margin that changes sign twice between two points of the grid goes unseen."""
     count = len(rays.starts)
-    margins = np.stack([event.margins(rays.origins + t * rays.directions) for t in rays.grid], axis=1)
+    margins = np.concatenate([_on_grid(event, rays, part) for part in _batches(rays)], axis=1)
     # The state at each end of the grid is taken to hold beyond it.
     margins = np.concatenate([margins[:, :1], margins, margins[:, -1:]], axis=1)
     grid = np.vstack([rays.starts, rays.grid, np.full(count, np.inf)])
@@ -72,6 +96,15 @@ def trace(event: Event, rays: Rays) -> tuple[Stretches, Crossings]:
         Stretches(owner, lows[part, owner], highs[part, owner], stretch_undefined),
         Crossings(ray[outer], t[outer], rows[outer], jumps[outer]),
     )
+
+
+def _batches(rays: Rays) -> list[Array]:
+    return np.array_split(rays.grid, min(len(rays.grid), 1 + rays.origins.size * len(rays.grid) // BLOCK_NUMBERS))
+
+
+def _on_grid(event: Event, rays: Rays, grid: Array) -> Array:
+    u = rays.origins[:, None] + grid * rays.directions[:, None]
+    return event.margins(u.reshape(len(u), -1)).reshape(-1, *grid.shape)
 
 
 def _roots(

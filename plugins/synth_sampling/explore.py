@@ -1,0 +1,111 @@
+"""A first map of the failure regions, from three searches that are misled by different things.
+
+- Design points follow the slopes, from many starts.
+- Subset simulation follows the margin's values, and so finds corners and narrow regions.
+- Failures met under widened scatter drift in to where they are likeliest. This uses only pass or fail, so it finds
+  regions behind a jump or a plateau.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import log_ndtr
+
+from synth.plugin import Array, Event, Options
+from synth_form.regions import all_design_points, scan
+from synth_form.search import DesignPoints
+from synth_mc.effort import calls_in, calls_per_slope, probing
+from synth_mc.failures import Failures
+from synth_sampling.chains import Walker
+from synth_sampling.mixture import Component, Mixture, best_fit
+from synth_sampling.subset import LEVEL_SHARE, descend
+
+COMMON = 0.3
+"""From this rate up, plain samples do as well as any."""
+DRIFT_STEPS = 32
+
+
+class Chart(NamedTuple):
+    proposal: Mixture | None
+    """None if no search found a failure."""
+    bound: float
+    """The upper bound on the rate in that case."""
+
+
+def explore(event: Event, options: Options, calls: int) -> Chart:
+    rng = options.rng(3)
+    last_call = event.calls + calls
+    population = int(np.clip(min(calls // 8, 200_000 // event.size), 24, 1000 + 20 * event.size))
+    descent = descend(event, rng, population, 3 * calls // 4)
+    if descent.failures.weights.sum() > COMMON:
+        return Chart(Mixture((Component.round(np.zeros(event.size)),), np.ones(1)), 1.0)
+    parts = []
+    if (witnesses := options.memory.get("witnesses")) is not None and witnesses.number:
+        parts.append((0.4, best_fit(witnesses.u[:, :4000], witnesses.weights[:4000], rng, 0.2, most=16)))
+    if descent.failures.number:
+        order = np.argsort(descent.ancestors, kind="stable")
+        found = descent.failures.take(order)
+        worth = 1.0 if descent.levels == 1 else 1.5 * LEVEL_SHARE
+        parts.append((0.4, best_fit(found.u, found.weights, rng, worth, most=8)))
+    # Where the descent found nothing, the rate may be 0, and that deserves a longer look.
+    wanted = max(1024, calls_in(event, 0.003 if parts else 0.05))
+    leads = scan(event, rng, max(1, min((last_call - event.calls) // 4, wanted)))
+    if (spare := (last_call - event.calls) // 2) > 10 * len(event.states.labels) * (calls_per_slope(event) + 2):
+        points = all_design_points(event, options, spare, leads)
+        if len(points.rows):
+            parts.append((0.4, _around(points)))
+            leads = _unexplained(leads, points)
+    if chains := min(leads.number, 96, (last_call - event.calls) // (DRIFT_STEPS + 8)):
+        parts.append((0.2, _drifted(event, leads, chains, rng)))
+    return Chart(Mixture.blend(parts) if parts else None, descent.bound)
+
+
+def at_planes(normals: Array, indices: Array) -> Mixture:
+    """Components that match the normal law past each plane."""
+    indices = np.maximum(indices, 0.0)
+    beyond = (np.sqrt(indices**2 + 2.5) + indices) / 2
+    sds = 1 / np.sqrt(indices**2 + 2.7)
+    ones = np.ones(normals.shape[1])
+    components = [
+        Component.shaped(distance * normal, ones, normal[None], np.array([1.5 * sd]))
+        for normal, distance, sd in zip(normals, beyond, sds, strict=True)
+    ]
+    log_rates = log_ndtr(-indices)
+    return Mixture.of(components, np.exp(np.maximum(log_rates - log_rates.max(), -30)))
+
+
+def _around(points: DesignPoints) -> Mixture:
+    return at_planes(*points.axes())
+
+
+def _unexplained(leads: Failures, points: DesignPoints) -> Failures:
+    """The failures that are not past any design point's plane."""
+    normals, indices = points.axes()
+    return leads.take(np.flatnonzero((normals @ leads.u < indices[:, None] - 0.1).all(axis=0)))
+
+
+def _drifted(event: Event, leads: Failures, chains: int, rng: np.random.Generator) -> Mixture:
+    """Where chains end up that start from the leads. The nearest leads matter most, but some far ones go too."""
+    chosen = np.unique(np.round(np.linspace(0, 1, chains) ** 3 * (leads.number - chains)).astype(int) + range(chains))
+    with probing(event):
+        u, margins = _pulled_in(event, leads.u[:, chosen])
+        walk = Walker(event, rng, apart=True).walk(u, margins, lambda found: (found < 0).any(axis=0), DRIFT_STEPS)
+        states = np.stack([u for u, _ in walk][DRIFT_STEPS // 2 :], axis=2)
+    # A chain that stays far out is in a region too unlikely to matter.
+    distances = np.square(states).sum(axis=0).mean(axis=1)
+    weights = np.exp(-(distances - distances.min()) / (8 + event.size))
+    order = rng.permutation(len(chosen))
+    points = states[:, order].reshape(event.size, -1)
+    return best_fit(points, np.repeat(weights[order], states.shape[2]), rng, worth=0.2, most=16)
+
+
+def _pulled_in(event: Event, u: Array) -> tuple[Array, Array]:
+    """Each failure, moved towards the origin as far as it still fails."""
+    margins = event.margins(u)
+    for factor in (0.5, 0.7, 0.7, 0.85, 0.85, 0.93, 0.97):
+        found = event.margins(factor * u)
+        fails = (found < 0).any(axis=0)
+        u, margins = np.where(fails, factor * u, u), np.where(fails, found, margins)
+    return u, margins

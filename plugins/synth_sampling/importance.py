@@ -1,0 +1,250 @@
+"""Adaptive importance sampling: draw assemblies where they fail, and weigh each by how likely it really is.
+
+The law drawn from is a mixture of normal laws, first placed on every region that `explore` finds and then refitted to
+the weighted failures (the cross-entropy method; Kurtz and Song 2013). Only samples drawn after the last refit count.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from synth.plugin import Array, Estimate, Event, Indices, Options
+from synth_form.exact import linear_planes
+from synth_form.planes import distinct
+from synth_mc.effort import allowance, block_size, calls_in, wanted_precision
+from synth_mc.failures import Failures, effective_number, no_failures, resample
+from synth_mc.gradients import gradient_calls, modes_of
+from synth_mc.intervals import Z95, around, wilson
+from synth_sampling.explore import COMMON, Chart, at_planes, explore
+from synth_sampling.mixture import Component, Mixture, best_fit, fit, tempered
+
+PRECISION = {"report": 0.01, "check": 0.03, "steer": 0.02}
+SECONDS = 10.0
+GOOD_VARIANCE, POOR_VARIANCE = 2.0, 6.0
+"""Of one sample's weight, relative to the squared rate. A plane sampled well has about 1."""
+MOST_REFITS = 7
+SCOUTS = 0.04
+"""The share of samples spread in all directions, in case a region was missed."""
+FIT_POINTS = 12_000
+
+
+@dataclass
+class Sample:
+    """The weights drawn from one proposal, in units of exp(`log_unit`) so that no rate underflows."""
+
+    proposal: Mixture
+    log_unit: float
+    failures: Failures
+    drawn: int = 0
+    failed: int = 0
+    total: float = 0.0
+    squares: float = 0.0
+    heaviest: float = 0.0
+
+    def add(self, other: Sample) -> None:
+        self.failures = self.failures.plus(other.failures)
+        self.drawn += other.drawn
+        self.failed += other.failed
+        self.total += other.total
+        self.squares += other.squares
+        self.heaviest = max(self.heaviest, other.heaviest)
+
+    @property
+    def rate(self) -> float:
+        return min(1.0, self.total / self.drawn * math.exp(self.log_unit))
+
+    @property
+    def variance(self) -> float:
+        return max(0.0, self.drawn * self.squares / self.total**2 - 1) if self.squares else math.inf
+
+    @property
+    def spread(self) -> float:
+        """The heaviest weight is added, because another like it may be missing."""
+        if not self.squares:
+            return math.inf
+        return math.hypot(Z95 * math.sqrt(self.variance / self.drawn), 2 * self.heaviest / self.total)
+
+
+class Learnt(NamedTuple):
+    """The last sample. On the same event it is continued; on the optimiser's next design its proposal is tried."""
+
+    sample: Sample
+    event: Event
+    seed: int
+    streams: int
+
+
+def importance(event: Event, options: Options) -> Estimate:
+    """Leaves its failures in `memory["failures"]`, and also samples around any in `memory["witnesses"]`."""
+    start, calls = event.calls, allowance(event, options, SECONDS)
+    sampler = Sampler(event, options, start + calls)
+    sample, bound = sampler.first_sample()
+    if sample is None or not (sample := sampler.refine(sample)).rate:
+        return _none_found(bound, event.calls - start, options)
+    failures = options.memory["failures"] = sample.failures.totalling(sample.rate)
+    options.memory["importance"] = Learnt(sample, event, options.seed, sampler.streams)
+    event.undefined += failures.undefined
+    spent = event.calls - start
+    groups = _regions(failures, sample.proposal)
+    modes = modes_of(event, failures, sample.rate, gradient_calls(event, spent, calls - spent), groups)
+    plain = _is_plain(sample.proposal)
+    interval = wilson(sample.failed, sample.drawn) if plain else around(sample.rate, sample.spread)
+    warnings: tuple[str, ...] = ()
+    if (number := sample.total**2 / sample.squares) < 40:
+        # So few weights carry the sum that their scatter says little of its error.
+        interval = around(sample.rate, 1.5 * sample.spread)
+        warnings = (f"the rate rests on only about {number:.0f} failures, so it is rough; allow more calls",)
+    regions = "one failure region" if len(modes) == 1 else f"{len(modes)} parts of the failure region"
+    note = f"{sample.drawn:,} " + ("random assemblies" if plain else f"samples around {regions}")
+    return Estimate("importance", modes, "sampled", interval, event.calls - start, note, warnings)
+
+
+class Sampler:
+    """Draws batches, each from its own random stream, until the call numbered `last_call`."""
+
+    def __init__(self, event: Event, options: Options, last_call: int) -> None:
+        self.event, self.options, self.last_call = event, options, last_call
+        self.calls = last_call - event.calls
+        self.batch = max(1, min(self.calls // 8, 2000 + 20 * event.size))
+        self.streams = 0
+        self.settled = 0.0
+        """A variance that refitting has already failed to improve on."""
+
+    @property
+    def left(self) -> int:
+        """The calls left for sampling. Inputs that are not normal need some for the gradient."""
+        space = self.event.space
+        reserve = 0 if space.is_normal and space.sds.all() else min(self.calls // 8, 50_000)
+        return self.last_call - reserve - self.event.calls
+
+    def first_sample(self) -> tuple[Sample | None, float]:
+        """A batch from the best proposal to hand, if there is one, and a bound on the rate if it finds nothing."""
+        known: Learnt | None = self.options.memory.get("importance")
+        if known is not None and known.event is self.event and known.seed == self.options.seed:
+            self.streams = known.streams
+            return known.sample, 1.0
+        if known is not None and self.options.purpose == "steer":
+            before = known.sample
+            sample = self.draw(before.proposal, self.batch)
+            unfit = sample.rate < COMMON / 2 if _is_plain(before.proposal) else sample.rate > 1.5 * COMMON
+            if sample.variance < min(20 * before.variance + 20, sample.drawn / 5) and not unfit:
+                # While the proposal serves, keeping it keeps the random numbers, and the rate smooth in the design.
+                self.settled = 1.5 * min(before.variance, POOR_VARIANCE)
+                return sample, 1.0
+        chart = self._chart()
+        if chart.proposal is None:
+            return None, chart.bound
+        return self.draw(_with_scouts(chart.proposal), self.batch), chart.bound
+
+    def _chart(self) -> Chart:
+        affine, space = self.event.states.affine, self.event.space
+        planes = linear_planes(affine, space) if affine is not None and space.is_normal else None
+        if planes is not None and len(planes.indices) and planes.indices.min() > 0.5:
+            return Chart(at_planes(planes.normals, planes.indices), 0.0)
+        return explore(self.event, self.options, self.left // 2)
+
+    def refine(self, sample: Sample) -> Sample:
+        refits = 0
+        while self.left > 0:
+            rate = sample.rate
+            wanted = wanted_precision(self.options, PRECISION[self.options.purpose], rate)
+            needed = sample.drawn * min(sample.spread / wanted, 1e3) ** 2
+            self.options.progress(min(1.0, max(sample.drawn / max(needed, 1), 1 - self.left / self.calls)))
+            if sample.spread <= wanted or (rate == 0 and sample.failed):
+                break
+            worthwhile = needed > 4 * sample.drawn + 2 * self.batch and self.left > max(self.calls / 3, sample.drawn)
+            poor = sample.variance > max(GOOD_VARIANCE, self.settled) and not _is_plain(sample.proposal)
+            if worthwhile and poor and sample.squares and refits < MOST_REFITS:
+                refits += 1
+                sample = self._refitted(sample, refits)
+            else:
+                more = np.clip(1.05 * needed - sample.drawn, self.batch, 3 * sample.drawn)
+                sample.add(self.draw(sample.proposal, min(int(more), self.left)))
+        return sample
+
+    def _refitted(self, sample: Sample, refits: int) -> Sample:
+        """A batch from a proposal fitted to this sample: first by moving its components, then by finding new ones."""
+        rng = self.options.rng(4, self.streams)
+        failures = sample.failures.take(rng.permutation(sample.failures.number)[:FIT_POINTS])
+        u, weights = failures.u, failures.weights
+        parts = sample.proposal.log_parts(u)
+        proposal = fit(u, weights, (parts + rng.gumbel(size=parts.shape)).argmax(axis=0))
+        if refits > 1 and sample.variance > POOR_VARIANCE:
+            proposal = Mixture.blend([(0.3, proposal), (0.7, best_fit(u, weights, rng))])
+        growth = 2 if sample.variance > POOR_VARIANCE else 1
+        better = self.draw(_with_scouts(proposal), min(growth * sample.drawn, 32 * self.batch, self.left // 3 + 1))
+        if better.variance > 0.8 * sample.variance and effective_number(weights) > 300:
+            self.settled = 2 * better.variance
+        return better if better.squares else sample
+
+    def draw(self, proposal: Mixture, count: int) -> Sample:
+        chunk = max(32, min(8 * block_size(self.event), calls_in(self.event, 0.05)))
+        sizes = [min(chunk, count - first) for first in range(0, count, chunk)]
+        jobs = [(self.options.rng(5, self.streams + number), size) for number, size in enumerate(sizes)]
+        self.streams += len(jobs)
+        sample = _empty(proposal)
+        work = partial(_weigh, self.event.fresh(), proposal)
+        for part, undefined in self.options.map(work, jobs) if len(jobs) > 1 else map(work, jobs):
+            sample.add(part)
+            self.event.undefined += undefined if self.event.states.costly else 0
+        self.event.calls += count
+        return sample
+
+
+def _empty(proposal: Mixture) -> Sample:
+    means = np.array([component.mean for component in proposal.components]).T
+    return Sample(
+        proposal, float(proposal.log_weights(means[:, proposal.shares.argmax(), None])[0]), no_failures(len(means))
+    )
+
+
+def _weigh(event: Event, proposal: Mixture, job: tuple[np.random.Generator, int]) -> tuple[Sample, int]:
+    rng, count = job
+    event, sample = event.fresh(), _empty(proposal)
+    block = block_size(event)
+    for first in range(0, count, block):
+        u = proposal.draw(rng, min(block, count - first))
+        found = Failures.among(u, event.margins(u))
+        weights = np.exp(np.minimum(proposal.log_weights(found.u) - sample.log_unit, 300.0))
+        sums = (float(weights.sum()), float(weights @ weights), float(weights.max(initial=0.0)))
+        sample.add(Sample(proposal, sample.log_unit, found._replace(weights=weights), u.shape[1], found.number, *sums))
+    return sample, event.undefined
+
+
+def _is_plain(proposal: Mixture) -> bool:
+    first = proposal.components[0]
+    return len(proposal.components) == 1 and not first.mean.any() and not len(first.axes) and first.scales.max() == 1
+
+
+def _with_scouts(proposal: Mixture) -> Mixture:
+    if _is_plain(proposal):
+        return proposal
+    main = proposal.components[int(proposal.shares.argmax())]
+    size = len(main.mean)
+    reach = main.mean @ main.mean + np.sum(main.scales**2 - 1) + np.sum(main.stretches[0] ** 2 - 1)
+    scouts = Mixture((Component.round(np.zeros(size), math.sqrt(1 + max(reach, 1.0) / size)),), np.ones(1))
+    return Mixture.blend([(1 - SCOUTS, proposal), (SCOUTS, scouts)])
+
+
+def _regions(failures: Failures, proposal: Mixture) -> Indices:
+    """Group the failures by margin, and by the direction in which they lie."""
+    means: Array = np.array([component.mean for component in proposal.components])
+    distances = np.linalg.norm(means, axis=1)
+    away = (distances > 1) & (proposal.shares > 0.01)
+    if not away.any():
+        return failures.rows
+    directions = means[away] / distances[away, None]
+    directions = directions[distinct(directions, -proposal.shares[away], parallel=0.4)]
+    return failures.rows * len(directions) + (directions @ failures.u).argmax(axis=0)
+
+
+def _none_found(bound: float, calls: int, options: Options) -> Estimate:
+    warnings: tuple[str, ...] = ()
+    if bound > (1e-12 if options.limit is None else options.limit / 100):
+        warnings = (f"no failure was found, but the search shows only that the rate is under {1e6 * bound:.3g} ppm",)
+    return Estimate("importance", (), "sampled", (0.0, bound), calls, "no search found a failure", warnings)

@@ -1,0 +1,182 @@
+"""Mixtures of normal laws from which to draw likely failures, and their fit to a weighted sample.
+
+A component departs from the standard normal law only where the sample clearly says so. Inputs that play no part then
+cost nothing, however many they are.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from synth.plugin import Array, Indices
+from synth_mc.failures import effective_number, resample
+
+TIERS = np.array([0.7, 0.18, 0.12])
+"""Each component is drawn close to its fit, wider, and at least as wide as the standard law: weights stay bounded."""
+MOST_INPUTS_FOR_AXES = 150
+FEWEST_PER_COMPONENT = 12
+
+
+class Component(NamedTuple):
+    """`mean + scales · v`, where v is standard normal but for a stretch along each of `axes`, given per tier."""
+
+    mean: Array
+    scales: Array
+    axes: Array
+    stretches: Array
+
+    @classmethod
+    def shaped(cls, mean: Array, scales: Array, axes: Array, sds: Array) -> Component:
+        margin = 1 / math.sqrt(max(len(sds), 1))
+        widest = np.maximum(1.0, sds * (1 + 0.4 * margin))
+        close = sds * (1 + 0.12 * margin)
+        return cls(mean, scales, axes, np.array([close, np.minimum(sds * (1 + 1.2 * margin), widest), widest]))
+
+    @classmethod
+    def round(cls, mean: Array, scale: float = 1.0) -> Component:
+        return cls.shaped(mean, np.full(len(mean), scale), np.empty((0, len(mean))), np.empty(0))
+
+    def draw(self, rng: np.random.Generator, count: int) -> Array:
+        v = rng.standard_normal((len(self.mean), count))
+        if len(self.axes):
+            stretches = np.repeat(self.stretches.T, rng.multinomial(count, TIERS), axis=1)
+            v += self.axes.T @ ((stretches - 1) * (self.axes @ v))
+        v *= self.scales[:, None]
+        v += self.mean[:, None]
+        return v
+
+    def log_density(self, u: Array, squares: Array) -> Array:
+        """Up to the constant of the normal law. `squares` is u²."""
+        precision = self.scales**-2.0
+        base = (precision * self.mean) @ u - precision @ squares / 2
+        base -= precision @ self.mean**2 / 2 + np.log(self.scales).sum()
+        if not len(self.axes):
+            return base
+        axes = self.axes / self.scales
+        along = np.square(axes @ u - (axes @ self.mean)[:, None])
+        constants = np.log(TIERS) - np.log(self.stretches).sum(axis=1)
+        return base + _log_sum((1 - self.stretches**-2.0) / 2 @ along + constants[:, None])
+
+
+class Mixture(NamedTuple):
+    components: tuple[Component, ...]
+    shares: Array
+
+    @classmethod
+    def blend(cls, parts: Sequence[tuple[float, Mixture]]) -> Mixture:
+        shares = np.concatenate([share * part.shares for share, part in parts])
+        return cls(tuple(c for _, part in parts for c in part.components), shares / shares.sum())
+
+    @classmethod
+    def of(cls, components: Sequence[Component], weights: Array) -> Mixture:
+        """Shares that follow the weights, but leave enough to a minor region to measure it."""
+        weights = weights / weights.sum()
+        return cls(tuple(components), 0.75 * weights + 0.25 * weights**0.25 / (weights**0.25).sum())
+
+    def draw(self, rng: np.random.Generator, count: int) -> Array:
+        """The points come component by component."""
+        counts = rng.multinomial(count, self.shares)
+        return np.hstack([c.draw(rng, n) for c, n in zip(self.components, counts, strict=True) if n])
+
+    def log_parts(self, u: Array) -> Array:
+        squares = np.square(u)
+        return np.array([c.log_density(u, squares) for c in self.components]) + np.log(self.shares)[:, None]
+
+    def log_weights(self, u: Array) -> Array:
+        """The standard normal density over this one."""
+        return -np.einsum("ij,ij->j", u, u) / 2 - _log_sum(self.log_parts(u))
+
+
+def _log_sum(logs: Array) -> Array:
+    top = logs.max(axis=0)
+    return top + np.log(np.exp(np.maximum(logs - top, -50.0)).sum(axis=0))
+
+
+def fit(u: Array, weights: Array, labels: Indices, worth: float = 1.0) -> Mixture:
+    """One component per label. `worth` is what one point counts for, below 1 where points are correlated."""
+    groups = [np.flatnonzero(labels == label) for label in np.unique(labels)]
+    totals = np.array([weights[group].sum() for group in groups])
+    sound = np.array([len(group) >= FEWEST_PER_COMPONENT for group in groups]) | (totals > 0.02 * totals.sum())
+    kept = np.flatnonzero(sound & (totals > 1e-5 * totals.sum()) | (totals == totals.max()))
+    return Mixture.of([_component(u[:, groups[k]], tempered(weights[groups[k]]), worth) for k in kept], totals[kept])
+
+
+def best_fit(u: Array, weights: Array, rng: np.random.Generator, worth: float = 1.0, most: int = 64) -> Mixture:
+    """The mixture with as many components as help it to predict the last third of the points from the others."""
+    even = tempered(weights)
+    cut = 2 * len(weights) // 3
+    enough = worth * effective_number(even) / max(FEWEST_PER_COMPONENT, len(u)) / 2
+    best, best_loss = np.zeros((len(u), 1)), math.inf
+    for count in (1, 2, 4, 8, 16, 32, 64) if enough >= 2 and even[:cut].any() and even[cut:].any() else ():
+        if count > min(most, enough):
+            break
+        centres = _centres(u[:, resample(even[:cut], min(cut, 3000))], count, rng)
+        trial = fit(u[:, :cut], even[:cut], _nearest(u[:, :cut], centres), worth)
+        loss = float(even[cut:] @ trial.log_weights(u[:, cut:]) / even[cut:].sum())
+        if loss < best_loss - 0.05:
+            best, best_loss = centres, loss
+        elif loss > best_loss + 0.3 or count >= 8 * best.shape[1]:
+            break
+    return fit(u, weights, _nearest(u, best), worth)
+
+
+def tempered(weights: Array) -> Array:
+    """The weights, flattened until a fair part of the sample counts. A fit to a few heavy points would collapse."""
+    weights = weights / weights.max()
+    while effective_number(weights) < min(0.3 * np.count_nonzero(weights), 20 + 0.03 * np.count_nonzero(weights)):
+        weights = weights**0.7
+    return weights
+
+
+def _component(u: Array, weights: Array, worth: float) -> Component:
+    size = len(u)
+    number = max(1.0, worth * effective_number(weights))
+    weights = weights / weights.sum()
+    mean = u @ weights
+    centred = u - mean[:, None]
+    if size <= MOST_INPUTS_FOR_AXES and number >= 5 * size + 5:
+        variances, axes = np.linalg.eigh((centred * weights) @ centred.T)
+        # Marchenko and Pastur: how far the eigenvalues of pure noise stray from 1.
+        sds = np.sqrt(np.maximum(variances, 1e-14))
+        clear = np.abs(sds - 1) > max(0.05, math.sqrt(size / number) + 0.5 / math.sqrt(number))
+        return Component.shaped(mean, np.ones(size), axes[:, clear].T, sds[clear])
+    variances = np.square(centred) @ weights
+    scales = np.sqrt(np.maximum(1.0, _denoised(variances, 2 / number)))
+    direction = mean * np.maximum(0, 1 - 1.5 * scales**2 / number / np.maximum(mean**2, 1e-300))
+    if not direction.any():
+        return Component.shaped(direction, scales, np.empty((0, size)), np.empty(0))
+    direction /= np.linalg.norm(direction)
+    axis = direction / scales / np.linalg.norm(direction / scales)
+    variance = np.square(axis / scales @ centred) @ weights
+    sd = math.sqrt((number * variance + 4) / (number + 3))
+    return Component.shaped(direction * (direction @ mean), scales, axis[None], np.array([sd]))
+
+
+def _denoised(variances: Array, noise: float) -> Array:
+    """The common variance, except for inputs that stand clear of it."""
+    common = max(1.0, float(np.median(variances)))
+    return np.where(variances > common * (1 + 2.5 * math.sqrt(noise)), variances, common)
+
+
+def _centres(u: Array, count: int, rng: np.random.Generator) -> Array:
+    """k-means, from the seeding of Arthur and Vassilvitskii (2007)."""
+    centres = u[:, [rng.integers(u.shape[1])]]
+    gaps = np.full(u.shape[1], np.inf)
+    while centres.shape[1] < count:
+        gaps = np.minimum(gaps, np.square(u - centres[:, -1:]).sum(axis=0))
+        if not gaps.any():
+            break
+        centres = np.hstack([centres, u[:, [np.searchsorted(np.cumsum(gaps), rng.random() * gaps.sum())]]])
+    for _ in range(6 if count > 1 else 0):
+        labels = _nearest(u, centres)
+        members = (labels == np.unique(labels)[:, None]).astype(float)
+        centres = u @ members.T / members.sum(axis=1)
+    return centres
+
+
+def _nearest(u: Array, centres: Array) -> Indices:
+    return (u.T @ centres - np.square(centres).sum(axis=0) / 2).argmax(axis=1)
