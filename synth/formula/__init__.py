@@ -2,5 +2,6 @@
 
 from synth.formula.compiled import Formulas
 from synth.formula.namespace import Namespace
+from synth.formula.parser import Macro
 
-__all__ = ["Formulas", "Namespace"]
+__all__ = ["Formulas", "Macro", "Namespace"]

@@ -13,7 +13,8 @@ from synth.arrays import Array, Indices
 from synth.formula.graph import Graph, Node
 from synth.formula.operations import OPERATIONS
 
-Functions = Mapping[str, Callable[..., Array]]
+Functions = Mapping[str, Any]
+"""Plugins' functions by name: callables on arrays, or macros."""
 NON_LINEAR = 2
 
 

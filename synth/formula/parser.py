@@ -3,25 +3,35 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from functools import reduce
 from itertools import pairwise
+from typing import Any
 
 from synth.errors import InputError, suggest
 from synth.formula.graph import Graph
 from synth.formula.operations import ALIASES, BUILT_IN_NAMES, FUNCTIONS, SCALINGS, VARIADIC
-from synth.formula.tokens import Token
+from synth.formula.tokens import Token, tokenize
 
 MAX_DEPTH = 60
 COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")
 MIRRORED = {">": "<", ">=": "<="}
 
 
+@dataclass(frozen=True)
+class Macro:
+    """A plugin's function given as a formula of its parameters. Unlike a black box, it has exact derivatives."""
+
+    parameters: tuple[str, ...]
+    formula: str
+
+
 class Parser:
     """Adds one formula to a graph. `resolve` gives the node of a name."""
 
     def __init__(
-        self, tokens: list[Token], graph: Graph, resolve: Callable[[str], int], functions: Collection[str], place: str
+        self, tokens: list[Token], graph: Graph, resolve: Callable[[str], int], functions: Mapping[str, Any], place: str
     ) -> None:
         self._tokens = tokens
         self._graph = graph
@@ -116,7 +126,7 @@ class Parser:
             arguments.append(self._either())
         self._close()
         if name not in BUILT_IN_NAMES:
-            return self._graph.call(name, arguments)
+            return self._plugin_call(name, arguments)
         kind = ALIASES.get(name, name)
         if kind in VARIADIC and len(arguments) > 1:
             return self._fold(kind, arguments)
@@ -127,6 +137,22 @@ class Parser:
         if kind in SCALINGS:
             return self._graph.sum([(arguments[0], SCALINGS[kind])])
         return self._graph.apply(kind, *arguments)
+
+    def _plugin_call(self, name: str, arguments: list[int]) -> int:
+        macro = self._functions[name]
+        if not isinstance(macro, Macro):
+            return self._graph.call(name, arguments)
+        if len(arguments) != len(macro.parameters):
+            cause = f"{name} takes {len(macro.parameters)} arguments, not {len(arguments)}"
+            raise self._error(cause, f"Write {name}({', '.join(macro.parameters)}).")
+        nodes = {"pi": self._graph.number(math.pi), **dict(zip(macro.parameters, arguments, strict=True))}
+
+        def resolve(parameter: str) -> int:
+            if parameter not in nodes:
+                raise self._error(f"the formula of {name} uses the unknown name '{parameter}'", "Mend its plugin.")
+            return nodes[parameter]
+
+        return Parser(tokenize(macro.formula, self._place), self._graph, resolve, {}, self._place).parse()
 
     def _fold(self, kind: str, nodes: list[int]) -> int:
         return reduce(lambda left, right: self._graph.apply(kind, left, right), nodes)

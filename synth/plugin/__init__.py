@@ -3,7 +3,7 @@
 from synth.arrays import Array, Indices
 from synth.errors import InputError, NotApplicable, suggest
 from synth.findings import Finding, Plot, Series
-from synth.formula import Formulas, Namespace
+from synth.formula import Formulas, Macro, Namespace
 from synth.plugin.estimate import Estimate, Mode
 from synth.plugin.event import Event, Slopes
 from synth.plugin.hooks import hookimpl
@@ -30,6 +30,7 @@ __all__ = [
     "Judged",
     "Law",
     "LimitStates",
+    "Macro",
     "Mechanism",
     "Method",
     "Mode",

@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 from scipy.special import log_ndtr, ndtr, ndtri, ndtri_exp
 
 from synth.arrays import Array
+
+if TYPE_CHECKING:
+    from synth.plugin.states import LimitStates
 
 LOG_ROOT_TWO_PI = 0.5 * math.log(2 * math.pi)
 HIGHEST_RATE = 1 - 1e-15
@@ -75,6 +78,8 @@ class Estimate:
     warnings: tuple[str, ...] = ()
     check: Estimate | None = None
     """An independent estimate, where the method made one."""
+    stand_in: LimitStates | None = None
+    """A cheap copy of a costly model, on which the engine computes spreads and overlaps."""
 
     @property
     def rate(self) -> float:

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
     from synth.arrays import Array
     from synth.findings import Finding
+    from synth.formula import Macro
     from synth.plugin.method import Method
     from synth.plugin.model import Judged, Mechanism
     from synth.plugin.solver import Solver
@@ -33,8 +34,8 @@ def synth_cost_models() -> Mapping[str, Callable[..., Any] | str]:
 
 
 @hookspec
-def synth_functions() -> Mapping[str, Callable[..., Array] | str]:
-    """Functions for formulas, on arrays. They need no derivatives."""
+def synth_functions() -> Mapping[str, Callable[..., Array] | Macro | str]:
+    """Functions for formulas: black boxes on arrays, which need no derivatives, or macros."""
     raise NotImplementedError
 
 

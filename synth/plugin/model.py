@@ -40,8 +40,13 @@ class Mechanism(ABC):
         self.scope = scope
 
     @classmethod
-    def dimensions(cls, name: str, table: Mapping[str, Any]) -> Mapping[str, Mapping[str, Any]]:
+    def dimensions(cls, name: str, table: Mapping[str, Any], units: str) -> Mapping[str, Mapping[str, Any]]:
         """Dimension tables to add to the problem, such as the deviations that an accuracy class implies."""
+        return {}
+
+    @classmethod
+    def requirements(cls, name: str, table: Mapping[str, Any]) -> Mapping[str, Mapping[str, Any]]:
+        """Requirement tables to add to the problem, such as one for each priced class of fit."""
         return {}
 
     @abstractmethod

@@ -61,7 +61,9 @@ class Space:
         return u if self.factor is None else self.factor @ u
 
     def to_physical(self, u: Array) -> Array:
-        z = self.correlate(u)
+        return self.from_correlated(self.correlate(u))
+
+    def from_correlated(self, z: Array) -> Array:
         x = z * self.sds[:, None]
         x += self.means[:, None]
         for i in self._curved:

@@ -1,0 +1,157 @@
+"""The search: appraise a design, solve the local model within move limits, step, and repeat.
+
+One estimate per requirement and iteration is all that it asks, so it works with any method, noisy or costly.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from synth.arrays import Array
+from synth.engine.appraisal import Appraisal, Burden, appraise
+from synth.engine.binding import blamed_on
+from synth.engine.design import Design
+from synth.engine.freedom import Freedom
+from synth.engine.programme import StepProgramme
+from synth.engine.study import Study
+from synth.errors import InputError, NotApplicable
+from synth.plugin.solver import Solution
+
+DEFAULT_SOLVERS = ("ipopt", "slsqp")
+MOST_ITERATIONS = 60
+FIRST_MOVE, LEAST_MOVE = 2.0, 2e-4
+COST_TOLERANCE = 1e-5
+RATE_TOLERANCE = 2e-3
+"""The last step is taken unseen, so the error that it leaves is of second order in these."""
+SHORTFALL_TOLERANCE = 1e-5
+
+
+@dataclass
+class Steering:
+    """What verification has taught the search."""
+
+    factors: dict[str, float] = field(default_factory=dict)
+    """By burden: the true rate over the quick estimate."""
+    margins: dict[str, float] = field(default_factory=dict)
+    """By burden: how far below the limit to aim."""
+    methods: dict[str, str] = field(default_factory=dict)
+    """By requirement: a method in place of one that proved wrong."""
+    only: str | None = None
+    """Sets aside every burden but this one."""
+
+    def apply(self, burden: Burden) -> Burden:
+        limit = burden.limit and burden.limit / (1 + self.margins.get(burden.place, 1e-6))
+        return replace(burden.scaled(self.factors.get(burden.place, 1.0)), limit=limit)
+
+
+@dataclass(frozen=True)
+class Descent:
+    design: Design
+    last: Appraisal
+    """Of the design one short step before."""
+    cost: float
+    rates: dict[str, float]
+    """By burden, as the local model expects them at `design`; so is `cost`."""
+    feasible: bool
+    converged: bool
+    solver: str
+    iterations: int
+
+
+class MoveLimits:
+    """A variable that swings back and forth is reined in, and one that keeps pushing one way is let out."""
+
+    def __init__(self, freedom: Freedom) -> None:
+        self._widest = np.where(np.arange(freedom.size) < freedom.width_count, FIRST_MOVE, 1e3)
+        self.reach = self._widest.copy()
+        self._previous = np.zeros(freedom.size)
+        self.straining = False
+
+    def record(self, step: Array) -> None:
+        size, previous = np.abs(step), np.abs(self._previous)
+        swung = (step * self._previous < 0) & (size > 0.4 * previous) & (size > LEAST_MOVE)
+        pushing = (step * self._previous >= 0) & (size > 0.99 * self.reach)
+        self.reach[swung] = (size[swung] / 2).clip(min=LEAST_MOVE)
+        self.reach[pushing] = np.minimum(1.6 * self.reach, self._widest)[pushing]
+        self.straining = bool(pushing.any())
+        self._previous = step
+
+
+def descend(study: Study, start: Design, steering: Steering | None = None, *, record: bool = True) -> Descent:
+    """The cheapest design near `start`, by quick estimates alone; or the one that comes nearest to the limits."""
+    steering = steering or Steering()
+    freedom = Freedom(start, study.pricing)
+    design, moves = freedom.admissible(start), MoveLimits(freedom)
+    best: Descent | None = None
+    for iteration in range(1, MOST_ITERATIONS + 1):
+        appraisal = _steered(appraise(study, design, steering.methods), steering)
+        if record:
+            announce(study, appraisal)
+        lower, upper = freedom.room(design)
+        programme = StepProgramme(appraisal, freedom, np.maximum(lower, -moves.reach), np.minimum(upper, moves.reach))
+        solver, solution = _solve(study, programme)
+        step, _, shortfalls = programme.split(np.clip(solution.x, programme.lower, programme.upper))
+        moves.record(step)
+        expected = np.exp(programme.rates.log_rates(programme.rates.indices(step))[0]).clip(max=1.0).tolist()
+        pairs = list(zip(appraisal.burdens, expected, strict=True))
+        change = programme.costs.change(step) + sum(b.price * (rate - b.rate) for b, rate in pairs if not b.guessed)
+        here = Descent(
+            design, appraisal, appraisal.cost.total, {b.place: b.rate for b in appraisal.burdens}, appraisal.meets,
+            False, solver, iteration,
+        )  # fmt: skip
+        if here.feasible and (best is None or here.cost < best.cost):
+            best = here
+        feasible = bool((shortfalls < SHORTFALL_TOLERANCE).all())
+        design = freedom.moved(design, step)
+        if not moves.straining and _settled(pairs, change / programme.money, feasible):
+            rates = {burden.place: 0.0 if burden.guessed else rate for burden, rate in pairs}
+            return Descent(
+                design, appraisal, here.cost + change, rates, feasible, solution.converged, solver, iteration
+            )
+    return replace(best or here, iterations=MOST_ITERATIONS)
+
+
+def announce(study: Study, appraisal: Appraisal) -> None:
+    if listener := study.surroundings.on_iteration:
+        listener(appraisal.iteration(next(study.surroundings.iteration_numbers)))
+
+
+def _steered(appraisal: Appraisal, steering: Steering) -> Appraisal:
+    burdens = tuple(steering.apply(burden) for burden in appraisal.burdens if steering.only in (None, burden.place))
+    return replace(appraisal, burdens=burdens)
+
+
+def _settled(pairs: list[tuple[Burden, float]], change: float, feasible: bool) -> bool:
+    """Whether the step changes the cost, and every rate that matters, by no more than they are known."""
+    noise = min(0.1, max((burden.spread for burden, _ in pairs), default=0.0))
+    if abs(change) > COST_TOLERANCE + (0.02 if feasible else 1.0) * noise:
+        return False
+    for burden, expected in pairs:
+        if burden.limit is None or max(expected, burden.rate) < 0.9 * burden.limit:
+            continue
+        if burden.guessed or abs(math.log(max(expected, 1e-300) / max(burden.rate, 1e-300))) > RATE_TOLERANCE + min(
+            0.1, burden.spread
+        ):
+            return False
+    return True
+
+
+def _solve(study: Study, programme: StepProgramme) -> tuple[str, Solution]:
+    chosen = study.problem.settings.solver
+    reason = None
+    for name in (chosen,) if chosen else DEFAULT_SOLVERS:
+        solver: Callable[[StepProgramme], Solution] = study.registry.get("solvers", name, "analysis.solver")
+        try:
+            with blamed_on(f"the solver '{name}'", "analysis.solver"):
+                solution = solver(programme) if len(programme.start) else Solution(programme.start, True)
+                if solution.x.shape != programme.start.shape or not np.isfinite(solution.x).all():
+                    raise ValueError("its solution is not one finite number per variable")
+        except NotApplicable as error:
+            reason = error
+        else:
+            return name, solution
+    raise InputError(f"the solver '{name}' cannot be used: {reason}", place="analysis.solver", remedy="Choose another.")
