@@ -31,7 +31,7 @@ def command(problem: Problem, options: RunOptions, out: Path | None, as_json: bo
     if out and result.rounded:
         from synth.problem.write import save, write_design
 
-        save(out, write_design(problem, result.rounded))
+        save(out, write_design(problem, result.rounded, folder=out.parent))
     if out:
         click.echo(f"Wrote {out}." if result.rounded else f"{out} was not written: a limit is missed.", err=True)
     return int(result.status == "infeasible")

@@ -39,9 +39,10 @@ class Binder:
         self._problem = problem
         self._registry = registry
         self._names = names
+        self.notes: list[str] = []
 
     def scope(self, place: str) -> Scope:
-        return Scope(self._problem, place, self._names)
+        return Scope(self._problem, place, self._names, self.notes.append)
 
     def __call__(self, kind: str, choice: Choice) -> Bound:
         """The chosen function with its parameters bound. A class of cost curves is built from them."""

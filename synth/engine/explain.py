@@ -83,8 +83,8 @@ def _limit_binding(burden: Burden, multiplier: float) -> Binding:
     if place.endswith("min_cpk"):
         cpk = _cpk(limit)
         saving = multiplier * float(hazard(3 * cpk)) * 3 * CPK_RELAXATION
-        return Binding(place=place, relaxation=f"Cpk {cpk - CPK_RELAXATION:.4g} for {cpk:.4g}", saving=saving)
-    relaxation = f"{limit * PPM * (1 + RELAXATION):.6g} ppm for {limit * PPM:.6g}"
+        return Binding(place=place, relaxation=f"Cpk {cpk - CPK_RELAXATION:.4g}", saving=saving)
+    relaxation = f"{limit * PPM * (1 + RELAXATION):.6g} ppm"
     return Binding(place=burden.place, relaxation=relaxation, saving=multiplier * math.log1p(RELAXATION))
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
+from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -14,7 +15,7 @@ from synth.engine.binding import blamed_on
 from synth.engine.callout import callout
 from synth.engine.design import Design
 from synth.engine.moments import Moments, capability_of, moments_of
-from synth.engine.production import describe
+from synth.engine.production import describe, law_of, zone_of
 from synth.engine.rates import DEFAULT_METHOD, PPM, Rated, limit_of, options_for, rate
 from synth.engine.spread import spread_of
 from synth.engine.study import Study
@@ -65,7 +66,7 @@ def judge(
         for box in study.functions.black_boxes.values()
         if box.failures
     ]
-    notes = list(problem.source.notes)
+    notes = list(dict.fromkeys([*problem.source.notes, *study.bind.notes]))
     if system.upper_bound:
         notes.append("The system rate is an upper bound: it adds up requirements that may fail together.")
     failures = sum(own.scrap for own in requirements.values()) + problem.system.failure_cost * system.rate
@@ -169,7 +170,16 @@ def _findings(study: Study, design: Design, rated: Rated) -> list[Finding]:
     model = rated.model
     dimensions = {design.dimensions[p].name: design.dimension(p) for p in model.wiring.dimensions.tolist()}
     options = options_for(study, model, "report")
-    judged = Judged(study.problem, model.requirement, dimensions, rated.event, rated.estimate, options)
+    judged = Judged(
+        study.problem,
+        model.requirement,
+        dimensions,
+        rated.event,
+        rated.estimate,
+        options,
+        partial(law_of, bind=study.bind),
+        partial(zone_of, bind=study.bind),
+    )
     findings: list[Finding] = []
     for implementation in study.registry.manager.hook.synth_findings.get_hookimpls():
         with blamed_on(f"the plugin '{implementation.plugin_name}'", model.requirement.place):

@@ -7,6 +7,7 @@ from synth.formula import Formulas, Macro, Namespace
 from synth.plugin.estimate import Estimate, Mode
 from synth.plugin.event import Event, Slopes
 from synth.plugin.hooks import hookimpl
+from synth.plugin.lots import ConformityZone
 from synth.plugin.method import Method, Options
 from synth.plugin.model import Judged, Mechanism, OpenLaw, Scope
 from synth.plugin.solver import Programme, Solution, Solver
@@ -19,6 +20,7 @@ from synth.variation.space import Space
 __all__ = [
     "Affine",
     "Array",
+    "ConformityZone",
     "Dimension",
     "Estimate",
     "Event",

@@ -10,6 +10,7 @@ from typing import Any
 from synth.formula import Namespace
 from synth.plugin.estimate import Estimate
 from synth.plugin.event import Event
+from synth.plugin.lots import ConformityZone
 from synth.plugin.method import Options
 from synth.plugin.states import LimitStates
 from synth.problem.model import Dimension, Requirement
@@ -27,6 +28,8 @@ class Scope:
     """The table's dotted key, for messages."""
     names: Namespace
     """Compiles formulas of the problem's dimensions, constants and derived values."""
+    note: Callable[[str], None] = lambda text: None
+    """Adds a line to the result's notes, such as which rows of a file were set aside."""
 
     def read(self, file: str) -> bytes:
         """A file that the table names. Plugins open no file themselves."""
@@ -73,3 +76,6 @@ class Judged:
     event: Event
     estimate: Estimate
     options: Options
+    law_of: Callable[[Dimension], Law]
+    """The long-run law of any dimension, such as one of these with a lower Cpk."""
+    zone_of: Callable[[Dimension], ConformityZone]
