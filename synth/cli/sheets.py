@@ -23,6 +23,7 @@ FLAGS = (
     click.option("--max", type=float, help="Sheets: upper limit of the stack."),
     click.option("--max-ppm", type=float, help="Sheets: highest acceptable rate."),
     click.option("--failure-cost", type=float, help="Sheets: cost of a failed assembly."),
+    click.option("--part-cost", type=float, help="Sheets: cost of each unpriced part at its written tolerance."),
     click.option(
         "--minus",
         type=click.Choice(["signed", "unsigned"]),

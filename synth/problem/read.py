@@ -31,12 +31,14 @@ def read_source(
     """Reads a TOML problem, or converts a stack-up sheet. The files that it names are looked for beside it."""
     path = Path(path)
     data = read_file(path, MAX_PROBLEM_BYTES)
+    pairs = tuple(overrides.items() if isinstance(overrides, Mapping) else overrides)
     notes: tuple[str, ...] = ()
     converted = path.suffix.lower() in SHEET_SUFFIXES
     if converted:
         from synth.problem.sheets.convert import sheet_to_toml
 
-        text, notes = sheet_to_toml(data, str(path), sheet)
+        limits_follow = any(key.startswith("requirements") for key, _ in pairs)
+        text, notes = sheet_to_toml(data, str(path), sheet, need_limits=not limits_follow)
     elif sheet is not None:
         raise InputError(
             "is a problem file, and flags such as --min and --max-ppm are for spreadsheets",
@@ -45,5 +47,4 @@ def read_source(
         )
     else:
         text = decode(data, str(path))
-    pairs = overrides.items() if isinstance(overrides, Mapping) else overrides
-    return Source(text, str(path), tuple(pairs), Files(path.resolve().parent), tuple(plugins), notes, converted)
+    return Source(text, str(path), pairs, Files(path.resolve().parent), tuple(plugins), notes, converted)

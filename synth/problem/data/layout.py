@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Sequence
 
 from synth.problem.data.numerals import is_number, unit_symbol
 
@@ -22,6 +22,7 @@ _SUMMARY = re.compile(
     re.IGNORECASE,
 )
 _BRACKETED = re.compile(r"(.*?)\s*[(\[]\s*([^()\[\]]*?)\s*[)\]]\s*:?")
+_SIGN_IN_BRACKETS = re.compile(r"([(\[])(±|\+/-|[-+]) ?(?=\w)")
 _TRAILING = re.compile(r"(.+?)(?:\s*[,/_]\s*|\s+in\s+|\s+en\s+|\s+)([^\s,/_]+)")
 _OTHER_SEPARATOR = re.compile(r"[;\t|,]\s*[-+]?\.?\d")
 
@@ -36,6 +37,7 @@ def fold(label: str) -> str:
 def label_and_unit(header: str) -> tuple[str, str | None]:
     """Splits "Nominal (mm)", "Nominal [mm]", "Nominal in mm" or "nominal_mm"."""
     header = " ".join(header[:200].split())
+    header = _SIGN_IN_BRACKETS.sub(r"\2 \1", header)
     for pattern in (_BRACKETED, _TRAILING):
         if (match := pattern.fullmatch(header)) and (unit := unit_symbol(match[2])):
             return match[1], unit
@@ -49,9 +51,9 @@ def is_unit_row(row: Row) -> bool:
     return bool(cells) and all(map(unit_symbol, cells))
 
 
-def find_header(rows: Sequence[Row], expected: Collection[str]) -> tuple[int | None, int]:
+def find_header(rows: Sequence[Row], is_known: Callable[[str], bool]) -> tuple[int | None, int]:
     """The index of the header, if there is one, and of the first row after it."""
-    known = [len({fold(label_and_unit(cell)[0]) for cell in row} & set(expected)) for row in rows] if expected else []
+    known = [sum(is_known(fold(label_and_unit(cell)[0])) for cell in row if cell) for row in rows]
     if max(known, default=0) >= 2:
         header = known.index(max(known))
         return header, header + 1
@@ -64,11 +66,15 @@ def find_header(rows: Sequence[Row], expected: Collection[str]) -> tuple[int | N
     return (None, numeric[0]) if found is None else (found, found + 1)
 
 
+def is_summary(label: str) -> bool:
+    return bool(_SUMMARY.fullmatch(label[:200]))
+
+
 def reason_to_set_aside(row: Row, first: str, width: int) -> str | None:
     """Why a row below the header is not data. `first` is its first filled cell."""
     if first.startswith(("# ", "//")) or (first.startswith("#") and _filled(row) == 1 and not first.isupper()):
         return "a comment"
-    if _SUMMARY.fullmatch(first[:200]):
+    if is_summary(first):
         return "a total or statistic"
     if width > 1 and first == row[0] and _filled(row) == 1 and not is_number(first):
         return None if _OTHER_SEPARATOR.search(first) else "a heading or remark"

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from array import array
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import chain, groupby, islice
 
@@ -29,17 +29,20 @@ def read_table(
     *,
     decimal: DecimalMark | None = None,
     worksheet: str | None = None,
-    expect: Collection[str] = (),
+    expect: Collection[str] | Callable[[str], bool] = (),
 ) -> DataTable:
-    """The one table of a file. The headers to `expect` help to tell the header row from titles."""
+    """The one table of a file. The headers to `expect` (or a test of a folded header) help to tell it from titles."""
+    is_known = expect if callable(expect) else set(map(layout.fold, expect)).__contains__
     try:
-        return _read(data, name, decimal, worksheet, {layout.fold(header) for header in expect})
+        return _read(data, name, decimal, worksheet, is_known)
     except InputError as error:
         error.file = error.file or name
         raise
 
 
-def _read(data: bytes, name: str, decimal: DecimalMark | None, worksheet: str | None, expect: set[str]) -> DataTable:
+def _read(
+    data: bytes, name: str, decimal: DecimalMark | None, worksheet: str | None, is_known: Callable[[str], bool]
+) -> DataTable:
     notes: list[str] = []
     if is_workbook(data):
         rows, separator = split_workbook(data, worksheet, notes), None
@@ -47,7 +50,7 @@ def _read(data: bytes, name: str, decimal: DecimalMark | None, worksheet: str | 
         rows, separator = split_text(decode(data, name), decimal)
     numbered = enumerate(rows, start=1)
     head = _head(numbered)
-    header_index, start = layout.find_header([row for _, row in head], expect)
+    header_index, start = layout.find_header([row for _, row in head], is_known)
     header = [] if header_index is None else head[header_index][1]
     units: list[str] = []
     if header and start < len(head) and layout.is_unit_row(head[start][1]):

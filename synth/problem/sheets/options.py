@@ -14,6 +14,8 @@ class SheetOptions:
     max: float | None = None
     max_ppm: float | None = None
     failure_cost: float | None = None
+    part_cost: float | None = None
+    """The cost of each part that the sheet does not price, at its written tolerance."""
     minus: Literal["signed", "unsigned"] | None = None
     """Whether 0.02 in the minus column lies above the nominal (signed) or below it."""
     bare: Literal["plus-minus", "width"] | None = None

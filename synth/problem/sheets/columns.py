@@ -1,0 +1,154 @@
+"""What the columns of a stack-up mean where their headers leave it open."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from decimal import Decimal
+
+from synth.errors import InputError
+from synth.problem.data.layout import fold
+from synth.problem.data.numerals import is_number
+from synth.problem.sheets.roles import HEADERS, PAIRS, SIGNS, SIZE_ROLES
+from synth.problem.sheets.sheet import Sheet
+from synth.problem.sheets.zones import signed_size
+from synth.problem.units import length_symbol
+from synth.problem.validation import shown
+
+# A value within this share of the nominal is a limit of size; one within it of zero is a deviation.
+NEAR = Decimal("0.3")
+
+
+def check_roles(sheet: Sheet) -> None:
+    roles = sheet.roles
+    if "nominal" not in roles and not roles.keys() >= {"min", "max"}:
+        headers = ", ".join(column.title for column in sheet.table.columns[:12])
+        raise InputError(
+            f"has no column of nominal sizes, nor of min and max (its columns are {headers})",
+            remedy="Head one 'Nominal', or name it with --column nominal=HEADER.",
+        )
+    # "Plus" and "Min" are a pair of deviations, and so are "Max" and "Minus".
+    for lone, other, meant in (("plus", "min", "minus"), ("minus", "max", "plus")):
+        if lone in roles and meant not in roles and other in roles and not roles.keys() >= {"min", "max"}:
+            roles[meant] = roles.pop(other)
+    for pair in PAIRS:
+        for present, absent in (pair, pair[::-1]):
+            if present in roles and absent not in roles:
+                column = roles[present]
+                raise InputError(
+                    f"column {column.title} is the {present}, and none holds the {absent}",
+                    remedy=f"Name it with --column {absent}=HEADER, or say --column ignore={column.letter}.",
+                )
+
+
+def choose_units(sheet: Sheet) -> None:
+    """The unit of the nominals. Other columns are converted to it."""
+    main = sheet.roles.get("nominal") or sheet.roles["min"]
+    listed = [sheet.text("unit", index) for index in range(len(sheet.table.rows))]
+    others = {sheet.roles[role].unit for role in SIZE_ROLES if role in sheet.roles} - {None}
+    kinds = {"length" if length_symbol(unit) else unit.casefold() for unit in listed if unit}
+    if len(kinds) > 1 and "sensitivity" not in sheet.roles:
+        cause = f"the rows are of different kinds ({', '.join(sorted(kinds))}), and cannot be added"
+        raise InputError(cause, place=f"column {sheet.roles['unit'].title}", remedy="Add a sensitivity column.")
+    first = next(filter(None, map(length_symbol, listed)), None)
+    if main.unit or first or not others:
+        sheet.units = main.unit or first or ""
+        return
+    # Deviations in microns or mils go with sizes in millimetres or inches.
+    stated = min(map(str, others))
+    sheet.units = {"µm": "mm", "mil": "in"}.get(stated, stated)
+    sheet.notes.append(f"Column {main.title} names no unit, and is taken to be in {sheet.units}.")
+
+
+def settle_min_and_max(sheet: Sheet, indices: Sequence[int]) -> None:
+    """Columns such as Upper and Lower hold limits in some sheets and deviations in others."""
+    roles = sheet.roles
+    stated = {role for role, _ in sheet.options.columns}
+    if not roles.keys() >= {"nominal", "min", "max"} or "plus" in roles or stated & {"min", "max"}:
+        return
+    kinds = {_kind(sheet, index) for index in indices} - {None}
+    if kinds == {"deviations"}:
+        roles["minus"], roles["plus"] = roles.pop("min"), roles.pop("max")
+    elif kinds != {"limits"} and (kinds or not re.fullmatch(HEADERS["min"][0], fold(roles["min"].label))):
+        low, high = roles["min"], roles["max"]
+        raise InputError(
+            f"columns {low.title} and {high.title} could hold limits of size, or deviations from the nominal",
+            remedy=f"Say --column min={low.letter} --column max={high.letter} for limits, "
+            f"or --column minus={low.letter} --column plus={high.letter} for deviations.",
+        )
+
+
+def _kind(sheet: Sheet, index: int) -> str | None:
+    nominal, low, high = sheet.nominal(index)[0], sheet.number("min", index), sheet.number("max", index)
+    if nominal is None or low is None or high is None:
+        return None
+    size = abs(nominal)
+    if all(abs(abs(end) - size) < NEAR * size for end in (low, high)) and low * high > 0:
+        return "limits"
+    return "deviations" if max(abs(low), abs(high)) < NEAR * size or (size == 0 and low < 0) else None
+
+
+def minus_is_signed(sheet: Sheet, indices: Sequence[int]) -> bool:
+    """Whether 0.02 in the minus column lies above the nominal."""
+    signed, unsigned, either = [], [], []
+    for index in indices:
+        if not all(is_number(sheet.text(role, index)) for role in ("plus", "minus")):
+            continue
+        plus, minus = sheet.number("plus", index) or 0, sheet.number("minus", index) or 0
+        if minus < 0 or (minus > 0 and sheet.text("minus", index).startswith("+")):
+            signed.append(index)
+        elif minus > 0:
+            (unsigned if minus >= plus else either).append(index)
+    stated = sheet.options.minus
+    if signed and (unsigned or stated == "unsigned"):
+        other = f"row {sheet.table.rows[unsigned[0]]} has none" if unsigned else "the column is said to have none"
+        remedy = "Give every lower deviation its sign."
+        raise sheet.error("minus", signed[0], f"this deviation has a sign, and {other}", remedy)
+    if either and not (signed or unsigned or stated):
+        plus_text, minus_text = (sheet.text(role, either[0]).lstrip("+") for role in ("plus", "minus"))
+        raise sheet.error(
+            "minus",
+            either[0],
+            f"this is ambiguous: it could mean +{plus_text}/-{minus_text} or +{plus_text}/+{minus_text}",
+            "Say --minus unsigned for the first, or --minus signed for the second.",
+        )
+    is_signed = stated == "signed" if stated else bool(signed)
+    if signed or unsigned or either:
+        meaning = "signed" if is_signed else "unsigned: each value lies below the nominal"
+        sheet.notes.append(f"Column {sheet.roles['minus'].title} is {meaning}.")
+    return is_signed
+
+
+def coefficients(sheet: Sheet, indices: Sequence[int]) -> tuple[dict[int, Decimal], str]:
+    """Each row's factor in the stack, and a note. The sign may be in the size, direction or sensitivity, or repeated."""
+    values = {
+        "nominal": {index: signed_size(sheet, index) for index in indices},
+        "direction": {index: _factor(sheet, "direction", index) for index in indices},
+        "sensitivity": {index: _factor(sheet, "sensitivity", index) for index in indices},
+    }
+    signed = [role for role, column in values.items() if any(value < 0 for value in column.values())]
+    factors = {}
+    for index in indices:
+        negative = {values[role][index] < 0 for role in signed if values[role][index]}
+        if len(negative) > 1:
+            cause = f"the signs of the {' and the '.join(signed)} differ, so the direction is ambiguous"
+            raise sheet.error(signed[-1], index, cause, "Keep the signs in one column only.")
+        size = abs(values["direction"][index] * values["sensitivity"][index])
+        factors[index] = -size if True in negative else size
+    if len(signed) > 1:
+        return factors, f"The {' and the '.join(signed)} have the same signs, which count once."
+    if signed == ["nominal"]:
+        return factors, "A negative size gives the direction; its deviations apply to the size without its sign."
+    return factors, "" if signed or len(factors) < 2 else "No row has a negative direction, so all the sizes add up."
+
+
+def _factor(sheet: Sheet, role: str, index: int) -> Decimal:
+    cell = sheet.text(role, index)
+    if role not in sheet.roles:
+        return Decimal(1)
+    if is_number(cell):
+        return sheet.number(role, index) or Decimal(0)
+    if fold(cell) in SIGNS:
+        return Decimal(SIGNS[fold(cell)])
+    cause = f"{shown(cell)} is not a {role}" if cell else "the cell is empty"
+    raise sheet.error(role, index, cause, "Write +, - or a factor.")
