@@ -5,10 +5,14 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import fields
 from functools import wraps
+from pathlib import Path
 from typing import Any
 
 import click
 
+from synth.errors import InputError
+from synth.problem.document import MAX_PROBLEM_BYTES
+from synth.problem.files import read_file
 from synth.problem.sheets.options import SheetOptions
 
 
@@ -58,3 +62,26 @@ def sheet_options(callback: Callable[..., Any]) -> Callable[..., Any]:
     for flag in reversed(FLAGS):
         decorated = flag(decorated)
     return decorated
+
+
+@click.command("import")
+@click.argument("file", type=click.Path(path_type=Path))
+@click.option("--out", type=click.Path(dir_okay=False, path_type=Path), help="The file to write. [default: print it]")
+@click.option("--force", is_flag=True, help="Replace the file if it exists.")
+@sheet_options
+def command(file: Path, out: Path | None, force: bool, sheet: SheetOptions | None) -> None:
+    """Convert a stack-up in CSV or XLSX to a problem file."""
+    from synth.problem.sheets.convert import sheet_to_toml
+    from synth.problem.write import save
+
+    text, notes = sheet_to_toml(read_file(file, MAX_PROBLEM_BYTES), str(file), sheet, need_limits=False)
+    if out is None:
+        click.echo(text.encode(), nl=False)
+        return
+    if out.suffix.lower() != ".toml":
+        raise InputError("--out writes a problem file", file=str(out), remedy="End it in .toml.")
+    if out.exists() and not force and read_file(out) != text.encode():
+        raise InputError("exists already", file=str(out), remedy="Choose another name, or say --force.")
+    save(out, text)
+    for note in (*notes, f"Wrote {out}."):
+        click.echo("".join(letter if letter.isprintable() else " " for letter in note), err=True)

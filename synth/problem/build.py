@@ -14,7 +14,7 @@ from synth.problem.document import parse, plain
 from synth.problem.keys import contains, find_line
 from synth.problem.model import Correlation, Dimension, Function, Operation, Settings, System
 from synth.problem.overrides import check_overridden_names, overridden
-from synth.problem.problem import DimensionSupplier, Problem, Source, Table
+from synth.problem.problem import DimensionSupplier, Problem, RequirementSupplier, Source, Table
 from synth.problem.requirements import read_requirements
 from synth.problem.validation import validate
 
@@ -23,7 +23,7 @@ MAX_REQUIREMENTS = 10_000
 
 
 def build_problem(
-    source: Source, supply: DimensionSupplier | None = None, require: DimensionSupplier | None = None
+    source: Source, supply: DimensionSupplier | None = None, require: RequirementSupplier | None = None
 ) -> Problem:
     """Checks all that needs no plugin. Formulas, and the names and parameters of models, are left to the engine.
 
@@ -49,13 +49,13 @@ def locate(error: InputError, source: Source) -> InputError:
     return error
 
 
-def _build(source: Source, supply: DimensionSupplier | None, require: DimensionSupplier | None) -> Problem:
+def _build(source: Source, supply: DimensionSupplier | None, require: RequirementSupplier | None) -> Problem:
     written = parse(source.text)
     document = overridden(written, source.overrides)
     top = validate(schema.ProblemTable, document, "")
     _check_size("dimensions", top.dimensions, MAX_DIMENSIONS)
     _check_size("requirements", top.requirements, MAX_REQUIREMENTS)
-    supplied = _added("dimensions", top.mechanisms, supply)
+    supplied = _added("dimensions", top.mechanisms, supply and (lambda name, table: supply(name, table, top.units)))
     required = _added("requirements", top.mechanisms, require)
     check_overridden_names(source.overrides, written, document, {"dimensions": supplied, "requirements": required})
     requirements = top.requirements | {
@@ -98,7 +98,7 @@ def _check_size(place: str, tables: Collection[str], limit: int) -> None:
         )
 
 
-def _added(section: str, mechanisms: Mapping[str, Table], supply: DimensionSupplier | None) -> dict[str, Table]:
+def _added(section: str, mechanisms: Mapping[str, Table], supply: RequirementSupplier | None) -> dict[str, Table]:
     """The tables that mechanisms add to a section."""
     added: dict[str, Table] = {}
     for mechanism, table in mechanisms.items():

@@ -10,8 +10,9 @@ from synth.problem.files import Files
 from synth.problem.model import Correlation, Dimension, Function, Operation, Requirement, Settings, System
 
 Table = Mapping[str, Any]
-DimensionSupplier = Callable[[str, Table], Mapping[str, Table]]
-"""Given a mechanism's name and table, the dimension tables that its kind adds. Keys written by the user win."""
+DimensionSupplier = Callable[[str, Table, str], Mapping[str, Table]]
+"""Given a mechanism's name and table, and the units, the dimension tables that it adds. The user's keys win."""
+RequirementSupplier = Callable[[str, Table], Mapping[str, Table]]
 
 
 @dataclass(frozen=True)

@@ -120,7 +120,7 @@ def minus_is_signed(sheet: Sheet, indices: Sequence[int]) -> bool:
 
 
 def coefficients(sheet: Sheet, indices: Sequence[int]) -> tuple[dict[int, Decimal], str]:
-    """Each row's factor in the stack, and a note. The sign may be in the size, direction or sensitivity, or repeated."""
+    """Each row's factor in the stack, and a note. Size, direction and sensitivity may each hold the sign."""
     values = {
         "nominal": {index: signed_size(sheet, index) for index in indices},
         "direction": {index: _factor(sheet, "direction", index) for index in indices},
