@@ -20,7 +20,7 @@ def figure(value: float | None, digits: int = 4) -> str:
 
 
 def size(value: float | None, scale: float) -> str:
-    """A length, to a thousandth of the scatter that it is read against."""
+    """A length, to the third digit of the scatter that it is read against."""
     if value is None or not (math.isfinite(value) and 0 < scale < math.inf):
         return figure(value, 6)
     return figure(round(value, 2 - math.floor(math.log10(scale))), 12)

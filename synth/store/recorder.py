@@ -54,7 +54,8 @@ class Recorder:
             "outcome": _json(outcome.model_dump() | {"run_id": self.id}),
         }
         if isinstance(outcome, Result):
-            figures = {"meets": outcome.meets, "total_cost": outcome.cost.total, "system_ppm": outcome.system_ppm}
+            design = outcome.rounded or outcome
+            figures = {"meets": design.meets, "total_cost": design.cost.total, "system_ppm": design.system_ppm}
             self._end(columns | figures | {"message": _text(outcome.message)})
         else:
             self._end(columns)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 from synth.findings import Record
 from synth.problem.problem import Source
@@ -28,6 +28,10 @@ class RunSummary(Record):
     total_cost: float | None
     system_ppm: float | None
     currency: str
+
+    @property
+    def has_result(self) -> bool:
+        return self.status in get_args(Status)
 
 
 @dataclass(frozen=True)

@@ -39,8 +39,7 @@ CREATE TABLE iterations (
 INSERT INTO "iterations" VALUES(1,0,3.0,0.25,0.0,3.25,1,'{"play":11.0}','{"bore":0.1,"pin":0.1}');
 INSERT INTO "iterations" VALUES(4,0,3.0,0.25,0.0,3.25,1,'{"play":11.0}','{"bore":0.1,"pin":0.1}');
 CREATE TABLE jobs (             -- runs that the service has accepted and not yet ended
-    run_id INTEGER PRIMARY KEY REFERENCES runs (id) ON DELETE CASCADE,
-    attempts INTEGER NOT NULL DEFAULT 0
+    run_id INTEGER PRIMARY KEY REFERENCES runs (id) ON DELETE CASCADE
 );
 CREATE TABLE runs (
     id INTEGER PRIMARY KEY AUTOINCREMENT,

@@ -63,6 +63,5 @@ CREATE TABLE evaluations (
 );
 
 CREATE TABLE jobs (             -- runs that the service has accepted and not yet ended
-    run_id INTEGER PRIMARY KEY REFERENCES runs (id) ON DELETE CASCADE,
-    attempts INTEGER NOT NULL DEFAULT 0
+    run_id INTEGER PRIMARY KEY REFERENCES runs (id) ON DELETE CASCADE
 );

@@ -1,0 +1,100 @@
+"""What the report says about a result, beyond its numbers."""
+
+from __future__ import annotations
+
+import shlex
+from collections.abc import Sequence
+from pathlib import PurePath
+from typing import Any
+
+import tomlkit
+
+from synth.report import formats
+from synth.results import Comparison, Front, RequirementResult, Result
+from synth.store import Run
+
+MAX_REQUIREMENTS_IN_DETAIL = 12
+
+
+def verdict(result: Result) -> str:
+    if result.status == "infeasible":
+        return "No design meets the limits"
+    missed = [name for name, requirement in result.requirements.items() if not requirement.meets]
+    if len(missed) > 3:
+        return f"{len(missed)} limits are missed"
+    if missed:
+        return f"The limit is missed on {', '.join(missed)}"
+    if not result.meets:
+        return "The limit on the whole assembly is missed"
+    return "Every limit is met" if has_limits(result) else "No limit is set on the failure rates"
+
+
+def has_limits(result: Result) -> bool:
+    return result.system_max_ppm is not None or any(map(is_limited, result.requirements.values()))
+
+
+def is_limited(requirement: RequirementResult) -> bool:
+    return requirement.max_ppm is not None or requirement.min_cpk is not None
+
+
+def in_detail(result: Result) -> list[str]:
+    """The requirements that get a section: all, or else those nearest to their limits."""
+
+    def urgency(name: str) -> tuple[bool, float]:
+        requirement = result.requirements[name]
+        return not requirement.meets, requirement.ppm / (requirement.max_ppm or 1e6)
+
+    chosen = set(sorted(result.requirements, key=urgency, reverse=True)[:MAX_REQUIREMENTS_IN_DETAIL])
+    return [name for name in result.requirements if name in chosen]
+
+
+def cheapest(comparison: Comparison) -> str | None:
+    """Among those that meet the limits. Methods and lots are assumptions, not choices, so none is best."""
+    if comparison.subject not in ("strategies", "runs") or not same_currency(comparison):
+        return None
+    costs = {name: design.cost.total for name, design in comparison.strategies.items() if design.meets}
+    return min(costs, key=costs.__getitem__, default=None)
+
+
+def same_currency(comparison: Comparison) -> bool:
+    return len({design.currency for design in comparison.strategies.values()}) <= 1
+
+
+def titled_points(front: Front) -> list[tuple[str, Result]]:
+    return [(f"{formats.ppm(point.ppm)} ppm", point.result) for point in front.points]
+
+
+def assumptions(designs: Sequence[tuple[str, Result]]) -> dict[tuple[str, tuple[str, ...]], list[str]]:
+    """Each kind of production with the dimensions made so, and the titles of the designs that assume it."""
+    assumed: dict[tuple[str, tuple[str, ...]], list[str]] = {}
+    for title, design in designs:
+        groups: dict[str, list[str]] = {}
+        for name, dimension in design.dimensions.items():
+            groups.setdefault(dimension.production, []).append(name)
+        for production, names in groups.items():
+            assumed.setdefault((production, tuple(names)), []).append(title)
+    return assumed
+
+
+def file_name(run: Run) -> str:
+    stem = PurePath(run.source.name).stem.strip("<>-") or "problem"
+    return f"{stem}.toml"
+
+
+def command_line(run: Run) -> str:
+    words = ["synth", run.summary.command, file_name(run)]
+    for key, value in run.source.overrides:
+        if key != "analysis.seed":
+            words += ["--set", f"{key}={_toml(value)}"]
+    words += ["--seed", str(run.settings.get("seed", 0))]
+    for plugin in run.plugins:
+        words += ["--plugin", plugin]
+    return shlex.join(words)
+
+
+def _toml(value: Any) -> str:
+    if value is None:
+        return ""
+    holder = tomlkit.array()
+    holder.append(value)
+    return holder.as_string()[1:-1]
