@@ -1,0 +1,1 @@
+"""`kind = "gaps"`: displacements, and contacts written as inequalities (Beaucaire 2012, chapter 3)."""

@@ -1,0 +1,76 @@
+"""Checks that both kinds of mechanism make before any rate is computed."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from string import ascii_lowercase
+from typing import NamedTuple
+
+import numpy as np
+
+from synth.plugin import Array, Formulas, InputError, Namespace, Requirement
+from synth_gaps.play.base import Fixed, Play
+from synth_gaps.play.pilot import Pilot
+
+NO_SLACK = 2e-5
+MOST_SIDES = 32
+
+
+class Sides(NamedTuple):
+    """One limit. `sign` is that of the values that pass it, and `within` has a margin for each label."""
+
+    labels: list[str]
+    bound: float
+    sign: float
+    within: Formulas
+
+
+def jammed(play: Play, pilot: Pilot) -> list[str] | None:
+    """The contacts that interfere when every dimension is at the middle of its zone, if some do."""
+    middle = play.explain(pilot.middle)
+    return None if middle.slack[0] > -NO_SLACK else play.touching(middle.loads[:, 0]) or list(play.contacts)
+
+
+def always_tight(play: Play, pilot: Pilot) -> Array | None:
+    """The loads of a situation that has exactly no slack whatever the dimensions, if there is one."""
+    explained = play.explain(pilot.samples)
+    tight = np.flatnonzero(np.abs(explained.slack) < NO_SLACK)
+    return explained.loads[:, tight[0]] if len(tight) > 2 else None
+
+
+def unless_out_of_reach(beyond: Play, pilot: Pilot) -> Play:
+    """A limit that coincides with a stop is touched and never passed. Rounding must not decide that."""
+    return beyond if always_tight(beyond, pilot) is None else Fixed(beyond.contacts, -1.0)
+
+
+def moving(names: Sequence[str], direction: Array) -> list[str]:
+    """The names of the displacements that take part in a motion."""
+    sizes = np.abs(direction)
+    return [name for name, size in zip(names, sizes, strict=True) if size > 1e-4 * sizes.max()]
+
+
+def sides_of(requirement: Requirement, names: Namespace, unknowns: Sequence[str]) -> list[Sides]:
+    """A requirement's limits, each split where its formula has abs, min or max."""
+    place, sides = f"{requirement.place}.expr", []
+    # Alone first, so that a fault in the formula is reported as the user wrote it.
+    names.formulas([str(requirement.expr)], place, unknowns)
+    for name, bound, sign in (("min", requirement.min, -1.0), ("max", requirement.max, 1.0)):
+        if bound is not None:
+            within = names.conditions([f"({requirement.expr}) {'<=' if sign > 0 else '>='} {bound!r}"], place, unknowns)
+            refuse_past(len(within.labels), MOST_SIDES, "branches of abs, min and max", place)
+            sides.append(Sides(lettered(name, len(within.labels)), bound, sign, within))
+    return sides
+
+
+def lettered(name: str, count: int) -> list[str]:
+    """Names for the smooth pieces of one formula: 3a and 3b, or 'max a' and 'max b'."""
+    if count == 1:
+        return [name]
+    if count > len(ascii_lowercase):
+        return [f"{name}.{row + 1}" for row in range(count)]
+    return [f"{name}{'' if name.isdigit() else ' '}{letter}" for letter in ascii_lowercase[:count]]
+
+
+def refuse_past(count: int, most: int, things: str, place: str) -> None:
+    if count > most:
+        raise InputError(f"has more than the limit of {most} {things}", place=place, remedy="Simplify the mechanism.")

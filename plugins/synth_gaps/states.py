@@ -1,0 +1,148 @@
+"""The two requirements of a mechanism with gaps, as limit states."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from synth.plugin import Affine, Array, Finding, Indices, LimitStates
+from synth_gaps.play.base import Explanation, Fixed, Play
+from synth_gaps.play.linear import LinearPlay
+from synth_gaps.play.pilot import Pilot
+
+LIMIT = "the limit"
+"""The name of the contact that stands for a requirement's limit."""
+
+
+@dataclass(frozen=True)
+class Notes:
+    """What a mechanism tells about the model behind its limit states."""
+
+    is_round: bool = False
+    """Whether contacts can touch anywhere on a circle or a warped face, which leaves no short list of situations."""
+    findings: Sequence[Finding] = field(default_factory=tuple)
+
+
+class GapStates(LimitStates):
+    notes: Notes
+
+    def explain(self, x: Array, rows: Indices) -> Explanation:
+        """Margin `rows[j]` of each sample j in place of the slack, with its gradient and the contacts' loads."""
+        raise NotImplementedError
+
+    def situations(self, x: Array, rows: Indices) -> list[tuple[str, ...]]:
+        """The contacts that make margin `rows[j]` of each sample j what it is."""
+        raise NotImplementedError
+
+    def gradient(self, x: Array, rows: Indices) -> Array:
+        return self.explain(x, rows).gradient
+
+
+class Assembles(GapStates):
+    """Fails where no position satisfies every contact. Where the situations can be listed, each is a margin."""
+
+    def __init__(self, play: Play, pilot: Pilot, notes: Notes) -> None:
+        self.inputs, self.notes, self.play = pilot.inputs, notes, play
+        self.seconds_per_sample = play.seconds_per_sample + 2e-8
+        self.labels = ("assembly",)
+        self._touching: list[list[str]] = []
+        if isinstance(play, Fixed):
+            self.affine, self._touching = Affine(np.zeros((1, len(self.inputs))), np.ones(1)), [[]]
+        elif isinstance(play, LinearPlay) and (situations := play.situations()) is not None:
+            planes, touching = situations
+            distinct = _distinct(planes, pilot)
+            self.affine = Affine(planes.matrix[distinct], planes.offset[distinct])
+            self._touching = [touching[row] for row in distinct]
+            self.labels = tuple(" + ".join(names) for names in self._touching)
+        self.smooth = self.affine is not None
+
+    def margins(self, x: Array) -> Array:
+        if self.affine is None:
+            return self.play.slack(x)[None]
+        return self.affine.matrix @ x + self.affine.offset[:, None]
+
+    def explain(self, x: Array, rows: Indices) -> Explanation:
+        if self.affine is None:
+            return self.play.explain(x)
+        gradient = self.affine.matrix.T[:, rows]
+        return Explanation((gradient * x).sum(axis=0) + self.affine.offset[rows], gradient, np.ones((1, len(rows))))
+
+    def situations(self, x: Array, rows: Indices) -> list[tuple[str, ...]]:
+        if self.affine is None:
+            return [tuple(self.play.touching(loads)) for loads in self.play.explain(x).loads.T]
+        return [tuple(self._touching[row]) for row in rows]
+
+
+class Limit(NamedTuple):
+    """One smooth side of a requirement's limits."""
+
+    label: str
+    bound: float
+    outward: float
+    """How far the value goes past `bound` per unit of `excess`; negative for a minimum."""
+    beyond: Play
+    """With the limit as one more contact."""
+    excess: Play
+    """The same with every true contact firm: how far the worst position passes the limit."""
+
+
+class StaysWithin(GapStates):
+    """Fails where the mechanism assembles and some position is out of limits."""
+
+    def __init__(self, limits: Sequence[Limit], pilot: Pilot, notes: Notes) -> None:
+        self.inputs, self.notes, self.limits = pilot.inputs, notes, tuple(limits)
+        self.labels = tuple(limit.label for limit in limits)
+        self.seconds_per_sample = sum(limit.beyond.seconds_per_sample + 2e-8 for limit in limits)
+
+    def margins(self, x: Array) -> Array:
+        return -np.array([limit.beyond.slack(x) for limit in self.limits])
+
+    def explain(self, x: Array, rows: Indices) -> Explanation:
+        slack, gradient, loads = self._explain(x, rows, lambda limit: limit.beyond)
+        return Explanation(-slack, -gradient, loads)
+
+    def situations(self, x: Array, rows: Indices) -> list[tuple[str, ...]]:
+        loads = self._explain(x, rows, lambda limit: limit.excess).loads
+        touching = (self.limits[row].excess.touching(own) for row, own in zip(rows, loads.T, strict=True))
+        return [tuple(name for name in names if name != LIMIT) for names in touching]
+
+    def values(self, x: Array) -> Array:
+        """The value in the position that is worst for the limits; NaN where the parts do not assemble."""
+        excesses = self._excesses(x)
+        worst = excesses.argmax(axis=0)
+        bounds, outward = np.array([(limit.bound, limit.outward) for limit in self.limits]).T
+        values = bounds[worst] + np.sign(outward[worst]) * excesses.max(axis=0)
+        return np.where(np.isfinite(values), values, np.nan)
+
+    def value_gradient(self, x: Array) -> Array:
+        worst = self._excesses(x).argmax(axis=0) if len(self.limits) > 1 else np.zeros(x.shape[1], dtype=np.intp)
+        outward = np.array([limit.outward for limit in self.limits])
+        return self._explain(x, worst, lambda limit: limit.excess).gradient * outward[worst]
+
+    def _excesses(self, x: Array) -> Array:
+        return np.array([abs(limit.outward) * limit.excess.slack(x) for limit in self.limits])
+
+    def _explain(self, x: Array, rows: Indices, play_of: Callable[[Limit], Play]) -> Explanation:
+        contacts = max(len(play_of(limit).contacts) for limit in self.limits)
+        whole = Explanation(np.empty(len(rows)), np.empty_like(x), np.zeros((contacts, len(rows))))
+        for row in np.unique(rows):
+            own = np.flatnonzero(rows == row)
+            part = play_of(self.limits[row]).explain(x[:, own])
+            whole.slack[own], whole.gradient[:, own] = part.slack, part.gradient
+            whole.loads[: len(part.loads), own] = part.loads
+        return whole
+
+
+def _distinct(planes: Affine, pilot: Pilot) -> list[int]:
+    """The rows that vary, without repeats; or else the lowest of the constant ones."""
+    slopes = planes.matrix * np.where(pilot.scatter > 0, pilot.scatter, np.abs(pilot.middle[:, 0]) + 1e-300)
+    margins = (planes.matrix @ pilot.middle)[:, 0] + planes.offset
+    varying = np.flatnonzero(planes.matrix.any(axis=1))
+    if not len(varying):
+        return [int(margins.argmin())]
+    rows = np.column_stack([slopes, margins])[varying]
+    lengths = np.maximum(np.abs(rows).max(axis=1, keepdims=True), 1e-300)
+    return sorted(varying[np.unique((rows / lengths).round(9) + 0.0, axis=0, return_index=True)[1]].tolist())
