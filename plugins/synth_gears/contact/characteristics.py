@@ -49,15 +49,16 @@ def backlash(pair: Pair, leads: Leads) -> Array:
     return (leads[DRIVE] + leads[COAST]) * -pair.working_radius
 
 
-def value(name: str, pair: Pair, leads: Leads) -> Array:
+def value(name: str, pair: Pair, leads: Leads, pitches: slice | Indices = slice(None)) -> Array:
+    """Over these pitches. The windows of the tooth error start in them, and may end in the next."""
     if name in BACKLASHES:
         extreme = np.min if name == "backlash" else np.max
-        return extreme(extreme(backlash(pair, leads), axis=0), axis=0)
+        return extreme(extreme(backlash(pair, leads), axis=0)[pitches], axis=0)
     drive = leads[DRIVE]
     if name == "total_error":
-        spread = drive.max(axis=0).max(axis=0) - drive.min(axis=0).min(axis=0)
+        spread = drive.max(axis=0)[pitches].max(axis=0) - drive.min(axis=0)[pitches].min(axis=0)
     else:
-        spread = _ranges_within_a_pitch(drive).max(axis=0)
+        spread = _ranges_within_a_pitch(drive)[pitches].max(axis=0)
     return pair.wheel.blank.radius * spread.astype(float)
 
 

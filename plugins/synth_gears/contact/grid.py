@@ -20,7 +20,9 @@ def positions(pair: Pair, sides: Sequence[int], steps: int) -> Array:
     """Ascending shares of a pitch: even steps, and the places where the error of a nearly ideal pair has corners."""
     pinion = pair.pinion
     middle = (pinion.start_roll + pinion.tip_roll) / 2
-    rolls = pinion.start_roll, pinion.tip_roll, middle, middle + pinion.pitch_angle / 2
+    lag = pinion.twist * pinion.face_width / 2
+    ends = [roll + end for roll in (pinion.start_roll, pinion.tip_roll) for end in (-lag, lag)]
+    rolls = *ends, middle, middle + pinion.pitch_angle / 2
     corners = [pair.phase_at(side, roll) / pinion.pitch_angle for side in sides for roll in rolls]
     return np.unique(np.round(np.concatenate([np.arange(steps) / steps, np.mod(corners, 1)]), 12) % 1)
 

@@ -25,12 +25,17 @@ class Sampler:
         self, pair: Pair, names: Sequence[str], like: Deviations, steps: int = STEPS, sections: int = SECTIONS
     ) -> None:
         self.pair, self.names = pair, tuple(names)
+        self._like, self._steps, self._sections = like, steps, sections
         sides = characteristics.sides_of(names)
         self.shares = positions(pair, sides, steps)
         self.models = {side: PlaneModel(pair, side, self.shares, section_count(pair, sections), like) for side in sides}
         self.cycle = like.cycle(pair)
         self.chunk = max(1, LEADS_PER_CHUNK // self.cycle)
         self.seconds_per_sample = sum(model.seconds_per_sample for model in self.models.values())
+
+    def finer(self) -> Sampler:
+        """With half the step."""
+        return Sampler(self.pair, self.names, self._like, 2 * self._steps, self._sections)
 
     def leads(self, deviations: Deviations) -> Leads:
         return {side: model.leads(deviations) for side, model in self.models.items()}

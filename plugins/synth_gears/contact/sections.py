@@ -67,7 +67,7 @@ class ToothPairs:
             flanks[..., 0].take(own, axis=2, mode="wrap")
             for flanks, own in zip(deviations.flanks(side), teeth, strict=True)
         )
-        pinion_runout, wheel_runout = map(_runout_motion, pair.gears, deviations.runouts, teeth)
+        pinion_runout, wheel_runout = map(runout_motion, pair.gears, deviations.runouts, teeth)
         mounting, frame = deviations.mounting[:, 0], pair.wheel_frame
         mounted = Motion.of(mounting[:3], mounting[3:], frame.shift).after(frame)
         to_wheel = mounted.inverse().after(Motion.spin(phase).after(pinion_runout))
@@ -147,14 +147,17 @@ def _newton_step(lead: Array, above_tip: Array) -> Array:
 
 
 def _excess(gear: Gear, coefficients: Array, roll: Array, face: Array) -> Array:
+    """Below the active flank a polynomial would be a guess, so the excess stays as it is at the start of contact."""
     u, v = gear.to_square(roll, face)
+    u = np.maximum(u, -1)
     total = np.zeros_like(u)
     for row in coefficients[::-1]:
         total = total * u + polyval(v, row, tensor=False)
     return total
 
 
-def _runout_motion(gear: Gear, runout: Array, teeth: Indices) -> Motion:
+def runout_motion(gear: Gear, runout: Array, teeth: Indices) -> Motion:
+    """Of one sample, in the frame of each of these teeth."""
     x, y, about_x, about_y = seen_from_teeth(gear, runout[:, 0], teeth)
     pivot = np.array([[0.0], [0.0], [gear.blank.centre]])
     return Motion.of(np.array([x, y, 0 * x]), np.array([about_x, about_y, 0 * x]), pivot)

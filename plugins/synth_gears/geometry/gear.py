@@ -68,7 +68,7 @@ class Gear:
         """Shape (3, ...)."""
         radial, axial = self.blank.meridian(roll, face)
         angle = self.flank_angle(side, roll, face, excess)
-        return np.array([radial * np.cos(angle), radial * np.sin(angle), axial])
+        return np.array(np.broadcast_arrays(radial * np.cos(angle), radial * np.sin(angle), axial))
 
     def locate(self, point: Array) -> tuple[Array, Array, Array]:
         """The roll, the face coordinate and the angle about the axis."""

@@ -51,7 +51,7 @@ def bevel_pair(
     teeth: tuple[Teeth, Teeth], module: float, pressure_angle: float, face_width: float, shaft_angle: float
 ) -> Pair:
     """The module is that of the outer end. Tip and root cones share the apex of the pitch cone."""
-    angle = math.atan2(math.sin(shaft_angle), teeth[1].count / teeth[0].count + math.cos(shaft_angle))
+    angle = pitch_cone(teeth[0].count, teeth[1].count, shaft_angle)
     if max(angle, shaft_angle - angle) > math.pi / 2 + 1e-9:
         raise InputError("a pitch cone is wider than 90°, which makes an internal gear", remedy="Reduce shaft_angle.")
     outer = module * teeth[0].count / 2 / math.sin(angle)
@@ -64,6 +64,10 @@ def bevel_pair(
     mean_module = module * distance / outer
     gears = _gears(teeth, (pinion, wheel), rolls, mean_module, pressure_angle, face_width, 0.0)
     return _checked(Pair(*gears, mean_module, 0.0, shaft_angle, rolls), teeth, distance * shaft_angle)
+
+
+def pitch_cone(teeth: int, mate_teeth: int, shaft_angle: float) -> float:
+    return math.atan2(math.sin(shaft_angle), mate_teeth / teeth + math.cos(shaft_angle))
 
 
 def _gears(

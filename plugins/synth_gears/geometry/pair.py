@@ -53,6 +53,21 @@ class Pair:
         return float(self.wheel.blank.meridian(self.pitch_rolls[1], 0.0)[0])
 
     @property
+    def backlash(self) -> float:
+        """Of the design, on the working pitch circle."""
+        filled = sum(
+            (gear.half_thickness - gear.blank.involute(roll)) * gear.teeth
+            for gear, roll in zip(self.gears, self.pitch_rolls, strict=True)
+        )
+        return float(2 * (math.pi - filled) * self.working_radius / self.wheel.teeth)
+
+    @property
+    def backlash_per_loss(self) -> float:
+        """The backlash that comes with each unit of `path_loss`."""
+        base_radius = self.wheel.blank.base_radius
+        return 2 * self.wheel.pitch_angle * (self.working_radius**2 - base_radius**2) / self.working_radius
+
+    @property
     def wheel_frame(self) -> Motion:
         """From the wheel's frame at rest, whose x axis points at the pinion, to the housing's."""
         cosine, sine = math.cos(self.shaft_angle), math.sin(self.shaft_angle)
