@@ -22,6 +22,8 @@ _LONG_KEY = re.compile(r"""(?:\.[ \t]*+(?:[\w-]++|"(?:\\.|[^"\\\n])*+"|'[^'\n]*+
 _POSITION = re.compile(r"(.*) \(at (?:line (\d+), column (\d+)|end of document)\)", re.DOTALL)
 _AFTER_KEY = re.compile(r"[ \t]*[=\]]")
 _HINTS = (
+    ("[\xa0\u2000-\u200b\u202f]", "The line holds a no-break or invisible space: type it again."),
+    ("^```", "Remove the code fence."),
     (r"[“”‘’„]", "Use straight quotes."),
     (r"=\s*[-+]?\d+,\d", "Write decimals with a point."),
     (r"=\s*[-+]?(\.\d|\d+\.(?!\d))", "Write a digit on each side of a decimal point."),

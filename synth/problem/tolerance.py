@@ -12,7 +12,8 @@ from synth.problem.validation import shown
 
 MAX_LENGTH = 100
 NUMBER = r"(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d{1,2})?"
-DASHES = str.maketrans("−–—‐‑", "-----")
+# Word processors put dashes for minus signs, and East Asian keyboards type full-width digits and signs.
+PLAIN_SIGNS = dict.fromkeys(map(ord, "−–—‐‑"), "-") | {code: chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)}
 
 _SYMMETRIC = re.compile(rf"(?:±|\+ ?/? ?-|- ?/? ?\+) ?({NUMBER})", re.ASCII)
 _PAIR = re.compile(rf"([-+]? ?{NUMBER})(?: ?[/;] ?| |(?=[-+]))([-+]? ?{NUMBER})", re.ASCII)
@@ -21,7 +22,7 @@ _BARE = re.compile(rf"[-+]? ?{NUMBER}", re.ASCII)
 
 def deviations(tolerance: str | float, nominal: float, units: str) -> tuple[Decimal, Decimal]:
     """The lower and upper deviations of "±0.05", "+0.1/-0.05" or an ISO 286 class."""
-    text = " ".join(str(tolerance).translate(DASHES).split())
+    text = " ".join(str(tolerance).translate(PLAIN_SIGNS).split())
     if len(text) <= MAX_LENGTH:
         if match := _SYMMETRIC.fullmatch(text):
             return -_decimal(match[1]), _decimal(match[1])

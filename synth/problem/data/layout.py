@@ -8,10 +8,12 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 
 from synth.problem.data.numerals import is_number, unit_symbol
+from synth.problem.tolerance import PLAIN_SIGNS
 
 Row = Sequence[str]
 
 MAX_FIGURES_ABOVE_HEADER = 20
+AROUND_UNIT = "()[]-– "
 MISSING = ("n/a", "na", "nan", "-", "--", "#n/a", "null", "none")
 
 _SUMMARY = re.compile(
@@ -24,19 +26,22 @@ _SUMMARY = re.compile(
 _BRACKETED = re.compile(r"(.*?)\s*[(\[]\s*([^()\[\]]*?)\s*[)\]]\s*:?")
 _SIGN_IN_BRACKETS = re.compile(r"([(\[])(±|\+/-|[-+]) ?(?=\w)")
 _TRAILING = re.compile(r"(.+?)(?:\s*[,/_]\s*|\s+in\s+|\s+en\s+|\s+)([^\s,/_]+)")
+_NO_KNOWN_UNIT = re.compile(r"[-–%]|\[\D*\]")
+_FAULTY_FIGURE = re.compile(r"\d[-.,/．]\d|^#[A-Z]|^[-+]?inf(inity)?$", re.IGNORECASE)
+_RULE = re.compile(r"[-=:]{3,}|```\w*")
 _OTHER_SEPARATOR = re.compile(r"[;\t|,]\s*[-+]?\.?\d")
 
 
 def fold(label: str) -> str:
     """A label without case, accents, spaces or punctuation. Signs at either end are kept: Tol + is not Tol -."""
-    text = unicodedata.normalize("NFKD", label.casefold().replace("−", "-").replace("–", "-")).replace("+/-", "±")
+    text = unicodedata.normalize("NFKD", label.casefold().translate(PLAIN_SIGNS)).replace("+/-", "±")
     text = re.sub(r"(?<=\w)-(?=\w)", "", text.replace("+-", "±"))
     return "".join(character for character in text if character.isalnum() or character in "+-±#")
 
 
 def label_and_unit(header: str) -> tuple[str, str | None]:
     """Splits "Nominal (mm)", "Nominal [mm]", "Nominal in mm" or "nominal_mm"."""
-    header = " ".join(header[:200].split())
+    header = " ".join(header[:200].translate(PLAIN_SIGNS).split())
     header = _SIGN_IN_BRACKETS.sub(r"\2 \1", header)
     for pattern in (_BRACKETED, _TRAILING):
         if (match := pattern.fullmatch(header)) and (unit := unit_symbol(match[2])):
@@ -45,10 +50,11 @@ def label_and_unit(header: str) -> tuple[str, str | None]:
 
 
 def is_unit_row(row: Row) -> bool:
-    cells = [cell.strip("()[] ") for cell in row if cell.strip("()[]-– ")]
+    """Each cell is a known unit, a dash, or a word in square brackets."""
+    cells = [cell for cell in row if cell]
     if cells and fold(cells[0]) in ("unit", "units", "einheit", "unite"):
         cells = cells[1:]
-    return bool(cells) and all(map(unit_symbol, cells))
+    return bool(cells) and all(unit_symbol(cell.strip(AROUND_UNIT)) or _NO_KNOWN_UNIT.fullmatch(cell) for cell in cells)
 
 
 def find_header(rows: Sequence[Row], is_known: Callable[[str], bool]) -> tuple[int | None, int]:
@@ -62,7 +68,7 @@ def find_header(rows: Sequence[Row], is_known: Callable[[str], bool]) -> tuple[i
         header = max(range(len(rows)), key=lambda index: _filled(rows[index]))
         return header, header + 1
     width = Counter(_filled(rows[index]) for index in reversed(numeric)).most_common(1)[0][0]
-    found = _likeliest_header(rows, numeric, width)
+    found = _likeliest_header(rows, numeric, width, known)
     return (None, numeric[0]) if found is None else (found, found + 1)
 
 
@@ -74,6 +80,8 @@ def reason_to_set_aside(row: Row, first: str, width: int) -> str | None:
     """Why a row below the header is not data. `first` is its first filled cell."""
     if first.startswith(("# ", "//")) or (first.startswith("#") and _filled(row) == 1 and not first.isupper()):
         return "a comment"
+    if first[0] in "-=:`" and all(_RULE.fullmatch(cell) for cell in row if cell):
+        return "a ruled line"
     if is_summary(first):
         return "a total or statistic"
     if width > 1 and first == row[0] and _filled(row) == 1 and not is_number(first):
@@ -92,19 +100,24 @@ def _has_figures(row: Row) -> bool:
     return bool(numbers) and not counts
 
 
-def _likeliest_header(rows: Sequence[Row], numeric: list[int], width: int) -> int | None:
-    """The widest row of text above the data. Titles may hold figures too, but they begin with a label."""
+def _likeliest_header(rows: Sequence[Row], numeric: list[int], width: int, known: list[int]) -> int | None:
+    """The widest row of text above the data. Titles may hold figures too, but few, and after a label."""
     unlabelled = (index for index in numeric if is_number(next(filter(None, rows[index]))))
-    end = next(unlabelled, numeric[-1])
-    end = min(end, numeric[min(MAX_FIGURES_ABOVE_HEADER, len(numeric) // 2)]) if end == numeric[-1] else end
+    end = next(unlabelled, numeric[min(MAX_FIGURES_ABOVE_HEADER, len(numeric) // 2)])
     candidates: dict[tuple[str, ...], int] = {}
     for index, row in enumerate(rows[:end]):
-        is_text = index not in numeric and not is_unit_row(row) and not any(cell.lower() in MISSING for cell in row)
-        is_comment = is_text and "".join(row).startswith("#") and _filled(row) != width
-        if is_text and not is_comment and 2 * _filled(row) > width:
+        # Directly below a header, a row with a mistyped number is data, and must be reported as such.
+        is_data = index in numeric or (index - 1 in candidates.values() and any(map(_FAULTY_FIGURE.search, row)))
+        if not is_data and _may_be_header(row, width):
             candidates.setdefault(tuple(row), index)
     return max(
         candidates.values(),
-        key=lambda index: (min(_filled(rows[index]), width), index - 1 not in numeric, index),
+        key=lambda index: (min(_filled(rows[index]), width), known[index], index - 1 not in numeric, index),
         default=None,
     )
+
+
+def _may_be_header(row: Row, width: int) -> bool:
+    if is_unit_row(row) or any(cell.lower() in MISSING or _RULE.fullmatch(cell) for cell in row):
+        return False
+    return _filled(row) == width if "".join(row).startswith("#") else 2 * _filled(row) > width

@@ -7,7 +7,7 @@ import re
 from typing import Literal
 
 from synth.errors import InputError
-from synth.problem.tolerance import DASHES
+from synth.problem.tolerance import PLAIN_SIGNS
 from synth.problem.units import length_symbol
 from synth.problem.validation import shown
 
@@ -15,7 +15,7 @@ DecimalMark = Literal["point", "comma"]
 
 MAX_LENGTH = 64
 CURRENCIES = {"€": "EUR", "$": "USD", "£": "GBP", "¥": "JPY", "eur": "EUR", "usd": "USD", "gbp": "GBP", "chf": "CHF"}
-OTHER_UNITS = ("°", "deg", "rad", "ppm")
+OTHER_UNITS = ("°", "deg", "rad")
 
 _CELL = re.compile(
     r"(?P<before>[€$£¥⌀Øø]?) ?(?P<sign>[-+]?) ?(?P<digits>[.,]?[0-9](?:[0-9.,]|[ '’](?=[0-9]{3}))*+(?<!,))"
@@ -24,6 +24,7 @@ _CELL = re.compile(
 _GROUPED = re.compile(r"[1-9]\d{0,2}([.,'’ ])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d*)?")
 _EITHER_WAY = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _EVIDENCE = r"^[-+−±]?(?![1-9]\d{{0,2}}{mark}\d{{3}}(?!\d))(?:\d*|\d{{1,3}}(?:{other}\d{{3}})+){mark}\d+(?![\d.,])"
+_BOTH_MARKS = re.compile(r"^\W?\d{1,3}([.,])\d{3}(?!\1)[.,]\d+$", re.MULTILINE)
 _POINT_EVIDENCE = re.compile(_EVIDENCE.format(mark=r"\.", other=","), re.MULTILINE)
 _COMMA_EVIDENCE = re.compile(_EVIDENCE.format(mark=",", other=r"\."), re.MULTILINE)
 
@@ -54,17 +55,22 @@ def marks_in(text: str) -> set[DecimalMark]:
     return marks
 
 
-def read_number(cell: str, mark: DecimalMark | None, stated: bool) -> tuple[float, str | None]:
-    """A cell's value and unit. `mark` is the table's decimal mark, which the user `stated` or its other cells show."""
+def groups_thousands(text: str) -> bool:
+    """Whether a cell has both marks, as 1,250.5 does."""
+    return "," in text and "." in text and bool(_BOTH_MARKS.search(text))
+
+
+def read_number(cell: str, mark: DecimalMark | None, certain: bool) -> tuple[float, str | None]:
+    """A cell's value and unit. `mark` is the table's decimal mark; if it is `certain`, the other one groups."""
     parts = _split(cell)
     if parts is None:
         raise InputError(f"{shown(cell)} is not a number", remedy="Correct it, or remove the row.")
     match, unit = parts
     digits = match["digits"]
-    if isinstance(cell, Stored):
+    if isinstance(cell, Stored) or (match["exponent"] and _EITHER_WAY.fullmatch(digits)):
         plain = digits
-    elif _EITHER_WAY.fullmatch(digits) and not match["exponent"]:
-        plain = _settle(digits, mark, stated)
+    elif _EITHER_WAY.fullmatch(digits):
+        plain = _settle(digits, mark, certain)
     elif grouped := _GROUPED.fullmatch(digits):
         plain = digits.replace(grouped[1], "")
     else:
@@ -78,20 +84,20 @@ def read_number(cell: str, mark: DecimalMark | None, stated: bool) -> tuple[floa
 def _split(cell: str) -> tuple[re.Match[str], str | None] | None:
     if len(cell) > MAX_LENGTH:
         return None
-    match = _CELL.fullmatch(" ".join(cell.translate(DASHES).split()).removeprefix("'"))
+    match = _CELL.fullmatch(" ".join(cell.translate(PLAIN_SIGNS).split()).removeprefix("'"))
     if not match or not (re.fullmatch(r"\d*[.,]?\d*", match["digits"]) or _GROUPED.fullmatch(match["digits"])):
         return None
     unit = unit_symbol(match["after"] or match["before"])
     return None if match["after"] and unit is None else (match, unit)
 
 
-def _settle(digits: str, mark: DecimalMark | None, stated: bool) -> str:
+def _settle(digits: str, mark: DecimalMark | None, certain: bool) -> str:
     """1,250 is 1.25 or 1250."""
     written = "point" if "." in digits else "comma"
     if written == mark:
         return digits
     whole = re.sub("[.,]", "", digits)
-    if stated:
+    if certain:
         return whole
     raise InputError(
         f"'{digits}' could be {float(digits.replace(',', '.')):g} or {whole}",

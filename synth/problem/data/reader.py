@@ -11,12 +11,21 @@ from itertools import chain, groupby, islice
 from synth.errors import InputError
 from synth.problem.data import layout
 from synth.problem.data.delimited import split_text
-from synth.problem.data.numerals import DecimalMark, Stored, is_number, marks_in, read_number, unit_symbol
+from synth.problem.data.numerals import (
+    DecimalMark,
+    Stored,
+    groups_thousands,
+    is_number,
+    marks_in,
+    read_number,
+    unit_symbol,
+)
 from synth.problem.data.table import Aside, Column, DataTable, Origin
 from synth.problem.data.workbook import is_workbook, split_workbook
 from synth.problem.text import decode
 from synth.problem.validation import shown
 
+TITLE = "a title"
 HEAD_ROWS = 200
 MAX_COLUMNS = 1000
 MAX_CELLS = 20_000_000
@@ -52,16 +61,17 @@ def _read(
     head = _head(numbered)
     header_index, start = layout.find_header([row for _, row in head], is_known)
     header = [] if header_index is None else head[header_index][1]
+    above = head[: start if header_index is None else header_index]
+    aside = [Aside(number, tuple(row), TITLE) for number, row in above if any(row)]
     units: list[str] = []
     if header and start < len(head) and layout.is_unit_row(head[start][1]):
-        units, start = head[start][1], start + 1
-    titles = [
-        Aside(number, tuple(row), "a title") for number, row in head[: header_index if header else start] if any(row)
-    ]
+        number, units = head[start]
+        aside.append(Aside(number, tuple(units), "the units"))
+        start += 1
     width = len(header) if header and separator else max(_extent(row) for _, row in head)
-    body = _Body(width, header, separator, titles)
+    body = _Body(width, header, separator, aside)
     body.take(chain(head[start:], numbered))
-    origin = Origin(name, body.rows, decimal or _decimal_mark(body.cells, separator), decimal is not None)
+    origin = Origin(name, body.rows, *((decimal, True) if decimal else _decimal_mark(body.cells, separator)))
     columns = tuple(body.columns(units, origin))
     return DataTable(name, columns, body.rows, bool(header), tuple(body.aside), (*notes, *aside_notes(body.aside)))
 
@@ -113,9 +123,10 @@ class _Body:
             header = " ".join(self.header[index].split()) if index < len(self.header) else ""
             label, unit = layout.label_and_unit(header.removeprefix("# "))
             if index < len(units):
-                unit = unit or unit_symbol(units[index].strip("()[] "))
+                written = units[index].strip(layout.AROUND_UNIT)
+                unit = unit or unit_symbol(written) or written or None
             if unit is None and is_number(first := next(filter(None, cells), "")):
-                unit = read_number(first, "point", stated=True)[1]
+                unit = read_number(first, "point", certain=True)[1]
             if header or any(cells):
                 yield Column(column_letter(index), header, label, unit, cells, origin)
 
@@ -146,13 +157,14 @@ class _Body:
         return self.cells[index * self.width : (index + 1) * self.width]
 
 
-def _decimal_mark(cells: list[str], separator: str | None) -> DecimalMark | None:
-    """The mark that the cells show; None if they show both."""
+def _decimal_mark(cells: list[str], separator: str | None) -> tuple[DecimalMark | None, bool]:
+    """The mark that the cells show, or None if they show both; and whether the other is sure to group thousands."""
     text = "\n".join(cells if separator else (cell for cell in cells if not isinstance(cell, Stored)))
     marks = marks_in(text)
     if marks:
-        return marks.pop() if len(marks) == 1 else None
-    return "comma" if separator == ";" and not re.search(r"^\W?\d+\.\d+$", text, re.MULTILINE) else "point"
+        return (marks.pop(), groups_thousands(text)) if len(marks) == 1 else (None, False)
+    has_points = re.search(r"^\W?\d+\.\d+$", text, re.MULTILINE)
+    return "comma" if separator == ";" and not has_points else "point", False
 
 
 def column_letter(index: int) -> str:

@@ -34,7 +34,7 @@ class Origin:
     file: str
     rows: Sequence[int]
     decimal: DecimalMark | None
-    decimal_is_stated: bool
+    decimal_is_certain: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,17 +56,17 @@ class Column:
     @property
     def is_numeric(self) -> bool:
         """Whether most of its first cells are numbers."""
-        filled = [cell for cell in self.cells[:SAMPLE_CELLS] if cell and cell.lower() not in MISSING]
+        filled = [cell for cell in self.cells[:SAMPLE_CELLS] if not _is_blank(cell)]
         return 2 * sum(map(is_number, filled)) > len(filled)
 
     def numbers(self, *, unit: str | None = None, blanks: bool = False) -> Array:
         """One number a row; lengths are converted if both units are known. With `blanks`, a blank or n/a is NaN."""
-        values = self._plain_numbers()
+        values = self._plain_numbers(blanks)
         if values is not None:
             return values * float(_factor(self.unit, unit))
         return np.array(
             [
-                np.nan if blanks and (not cell or cell.lower() in MISSING) else self.number(index, unit=unit)
+                np.nan if blanks and _is_blank(cell) else self.number(index, unit=unit)
                 for index, cell in enumerate(self.cells)
             ]
         )
@@ -75,7 +75,7 @@ class Column:
         if not self.cells[index]:
             raise self.error(index, "the cell is empty", "Fill it in, or remove the row.")
         try:
-            value, own_unit = read_number(self.cells[index], self.origin.decimal, self.origin.decimal_is_stated)
+            value, own_unit = read_number(self.cells[index], self.origin.decimal, self.origin.decimal_is_certain)
         except InputError as error:
             raise self.error(index, error.cause, error.remedy) from None
         if own_unit and own_unit != self.unit and not (own_unit in MILLIMETRES and (unit or self.unit) in MILLIMETRES):
@@ -89,16 +89,18 @@ class Column:
         place = f"row {self.origin.rows[index]}, column {self.title}"
         return InputError(cause, file=self.origin.file, place=place, remedy=remedy)
 
-    def _plain_numbers(self) -> Array | None:
+    def _plain_numbers(self, blanks: bool) -> Array | None:
         """The quick way, for a column of bare numbers with the table's decimal mark."""
         text = "\n".join(self.cells)
         own, other = (",", ".") if self.origin.decimal == "comma" else (".", ",")
         if other in text or "_" in text or (self.origin.decimal is None and own in text):
             return None
-        cells = self.cells if own == "." else (cell.replace(",", ".") for cell in self.cells)
+        cells = self.cells if own == "." else [cell.replace(",", ".") for cell in self.cells]
+        if blanks:
+            cells = ["nan" if _is_blank(cell) else cell for cell in cells]
         with suppress(ValueError):
-            values = np.fromiter(map(float, cells), float, len(self.cells))
-            if np.isfinite(values).all():
+            values = np.fromiter(map(float, cells), float, len(cells))
+            if not np.isinf(values).any() and (blanks or not np.isnan(values).any()):
                 return values
         return None
 
@@ -137,6 +139,10 @@ class DataTable:
 
     def numeric_columns(self) -> list[Column]:
         return [column for column in self.columns if column.is_numeric]
+
+
+def _is_blank(cell: str) -> bool:
+    return not cell or cell.lower() in MISSING
 
 
 def _factor(source: str | None, target: str | None) -> Decimal:

@@ -15,11 +15,15 @@ from synth.errors import InputError, suggest
 from synth.problem.data.numerals import Stored
 
 MAX_UNPACKED_BYTES = 150_000_000
+MAX_OTHER_PART_BYTES = 10_000_000
 MAX_PARTS = 2000
 MAX_WORKBOOK_CELLS = 3_000_000
 PEEK_ROWS = 200
 
-_UNCALCULATED = re.compile(rb'<c r="([A-Z]+\d+)"(?![^>]*t="str")[^>]*><f[^>]*?(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>')
+_SLOW_PART = re.compile(r"styles\.xml|workbook\.xml|\.rels|Content_Types")
+_UNCALCULATED = re.compile(
+    rb'<c r="([A-Z]+\d+)"(?![^<>]*t="str")[^<>]*><f[^<>]*?(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>'
+)
 
 
 def is_workbook(data: bytes) -> bool:
@@ -64,6 +68,8 @@ def _check_size(archive: zipfile.ZipFile) -> None:
     parts = archive.infolist()
     if len(parts) > MAX_PARTS or sum(part.file_size for part in parts) > MAX_UNPACKED_BYTES:
         raise _too_large(f"{MAX_UNPACKED_BYTES / 1e6:g} MB unpacked in {MAX_PARTS} parts")
+    if any(part.file_size > MAX_OTHER_PART_BYTES for part in parts if _SLOW_PART.search(part.filename)):
+        raise _too_large(f"{MAX_OTHER_PART_BYTES / 1e6:g} MB of styles or names")
 
 
 def _scan(xml: bytes) -> set[str]:
@@ -111,5 +117,7 @@ def _text(cell: Any, uncalculated: set[str]) -> str:
         return "=formula never calculated" if is_formula else ""
     if isinstance(value, bool) or not isinstance(value, int | float):
         return str(value).strip()
-    # Fifteen digits are all that a spreadsheet shows; its format may add the sign of a symmetric tolerance.
-    return Stored(f"{'±' if '±' in cell.number_format else ''}{value:.15g}")
+    # Fifteen digits are all that a spreadsheet shows. A cell's format can change what its number means.
+    shown_as = cell.number_format
+    number = f"{100 * value:.15g}%" if "%" in shown_as else f"{value:.15g}"
+    return Stored(f"±{number}" if "±" in shown_as else number)

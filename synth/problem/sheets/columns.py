@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 
 from synth.errors import InputError
@@ -50,6 +50,12 @@ def choose_units(sheet: Sheet) -> None:
     if len(kinds) > 1 and "sensitivity" not in sheet.roles:
         cause = f"the rows are of different kinds ({', '.join(sorted(kinds))}), and cannot be added"
         raise InputError(cause, place=f"column {sheet.roles['unit'].title}", remedy="Add a sensitivity column.")
+    for column in (sheet.roles[role] for role in SIZE_ROLES if role in sheet.roles):
+        if column.unit not in (None, main.unit) and not (
+            length_symbol(column.unit or "") and length_symbol(main.unit or "mm")
+        ):
+            cause = f"column {column.title} is in {column.unit}, which cannot be converted to the unit of {main.title}"
+            raise InputError(cause, remedy="Use one unit for sizes and tolerances.")
     first = next(filter(None, map(length_symbol, listed)), None)
     if main.unit or first or not others:
         sheet.units = main.unit or first or ""
@@ -64,7 +70,10 @@ def settle_min_and_max(sheet: Sheet, indices: Sequence[int]) -> None:
     """Columns such as Upper and Lower hold limits in some sheets and deviations in others."""
     roles = sheet.roles
     stated = {role for role, _ in sheet.options.columns}
-    if not roles.keys() >= {"nominal", "min", "max"} or "plus" in roles or stated & {"min", "max"}:
+    if "min" not in roles or "plus" in roles or stated & {"min", "max"}:
+        return
+    if "nominal" not in roles:
+        _check_no_nominal_ignored(sheet, indices)
         return
     kinds = {_kind(sheet, index) for index in indices} - {None}
     if kinds == {"deviations"}:
@@ -76,6 +85,23 @@ def settle_min_and_max(sheet: Sheet, indices: Sequence[int]) -> None:
             remedy=f"Say --column min={low.letter} --column max={high.letter} for limits, "
             f"or --column minus={low.letter} --column plus={high.letter} for deviations.",
         )
+
+
+def _check_no_nominal_ignored(sheet: Sheet, indices: Sequence[int]) -> None:
+    """Beside nominals under a header that is not known, deviations would pass for limits."""
+    zones = [(sheet.required("min", index), sheet.required("max", index)) for index in indices]
+    if 2 * sum(low * high <= 0 or abs(high - low) > NEAR * abs(high) or low == high for low, high in zones) < len(
+        zones
+    ):
+        return
+    ignored = {header for role, header in sheet.options.columns if role == "ignore"}
+    for column in sheet.table.numeric_columns():
+        if column not in (*sheet.roles.values(), *map(sheet.table.column, ignored)):
+            raise InputError(
+                f"{sheet.roles['min'].title} and {sheet.roles['max'].title} look like deviations, "
+                f"and column {column.title} may be their nominal",
+                remedy=f"Say --column nominal={column.letter} or --column ignore={column.letter}.",
+            )
 
 
 def _kind(sheet: Sheet, index: int) -> str | None:
@@ -140,6 +166,14 @@ def coefficients(sheet: Sheet, indices: Sequence[int]) -> tuple[dict[int, Decima
     if signed == ["nominal"]:
         return factors, "A negative size gives the direction; its deviations apply to the size without its sign."
     return factors, "" if signed or len(factors) < 2 else "No row has a negative direction, so all the sizes add up."
+
+
+def check_directions_given(sheet: Sheet, factors: Iterable[Decimal]) -> None:
+    """A column of directions that was never filled in does not mean that all the sizes add up."""
+    for column in sheet.table.columns:
+        is_unfilled = not any(column.cells) and re.fullmatch(HEADERS["direction"][0], fold(column.label))
+        if is_unfilled and all(factor >= 0 for factor in factors):
+            raise InputError(f"column {column.title} is empty", remedy="Write + or - in each row, or remove it.")
 
 
 def _factor(sheet: Sheet, role: str, index: int) -> Decimal:

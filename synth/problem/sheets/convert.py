@@ -12,11 +12,11 @@ from typing import Any
 from synth.errors import InputError
 from synth.problem.build import MAX_DIMENSIONS
 from synth.problem.data.numerals import CURRENCIES
-from synth.problem.data.reader import aside_notes, read_table
+from synth.problem.data.reader import TITLE, aside_notes, read_table
 from synth.problem.document import Document, plain
 from synth.problem.render import comment, render
 from synth.problem.sheets import columns
-from synth.problem.sheets.limits import take_limits, take_requirement_row
+from synth.problem.sheets.limits import note_limits, take_limits, take_requirement_row
 from synth.problem.sheets.options import SheetOptions
 from synth.problem.sheets.production import production_keys
 from synth.problem.sheets.roles import assign_roles, is_known_header
@@ -73,8 +73,9 @@ def _document(sheet: Sheet) -> Document:
     minus_signed = columns.minus_is_signed(sheet, [*parts, *requirement_rows])
     for index in requirement_rows:
         take_requirement_row(sheet, index, minus_signed)
+    note_limits(sheet)
     dimensions, formula = _stack(sheet, parts, minus_signed)
-    limits = {key: float(value) for key, value in sheet.limits.items()}
+    limits = {key: float(value) for key, (value, _) in sheet.limits.items()}
     limits |= {key: getattr(sheet.options, key) for key in LIMIT_KEYS if getattr(sheet.options, key) is not None}
     currencies = (column.unit for column in sheet.roles.values() if column.unit in CURRENCIES.values())
     return {
@@ -90,6 +91,7 @@ def _stack(sheet: Sheet, parts: list[int], minus_signed: bool) -> tuple[dict[str
     """The dimensions' tables, and the formula that adds them."""
     factors, note = columns.coefficients(sheet, parts)
     sheet.note_once(note)
+    columns.check_directions_given(sheet, factors.values())
     names = _Names()
     dimensions, terms, nominal = {}, [], Decimal(0)
     for index, factor in factors.items():
@@ -135,7 +137,7 @@ class _Names:
 
 def _title(sheet: Sheet) -> str:
     """A lone cell in the first row above the header, or else the file's name."""
-    titles = [aside for aside in sheet.aside if aside.row < sheet.table.rows[0]]
+    titles = [aside for aside in sheet.aside if aside.reason == TITLE]
     cells = [cell for cell in titles[0].cells if cell] if titles else []
     return " ".join(cells[0].lstrip("# ").split())[:200] if len(cells) == 1 else PurePath(sheet.table.name).stem
 

@@ -62,15 +62,24 @@ def take_requirement_row(sheet: Sheet, index: int, minus_signed: bool) -> None:
         sheet.set_aside(index, "a requirement with no limits that can be read")
 
 
-def _record(sheet: Sheet, found: dict[str, Decimal], place: str) -> None:
-    limits = sheet.limits
-    for key, value in found.items():
+def note_limits(sheet: Sheet) -> None:
+    parts = []
+    for key, (value, place) in sheet.limits.items():
         flag = getattr(sheet.options, key)
-        if limits.setdefault(key, value) != value and flag is None:
-            cause = f"gives {digits(value)} as the stack's {key}, which is already {digits(limits[key])}"
+        parts.append(f"{key} {digits(value)} ({place}{'' if flag is None else f', replaced by {flag:.15g}'})")
+    if parts:
+        sheet.notes.append(f"Read for the whole stack: {', '.join(parts)}.")
+
+
+def _record(sheet: Sheet, found: dict[str, Decimal], place: str) -> None:
+    for key, value in found.items():
+        first, first_place = sheet.limits.setdefault(key, (value, place))
+        if first == value:
+            continue
+        cause = f"gives {digits(value)} as the stack's {key}, and {first_place} gives {digits(first)}"
+        if getattr(sheet.options, key) is None:
             raise InputError(cause, place=place, remedy=f"Remove one, or say --{key.replace('_', '-')}.")
-        replaced = "" if flag is None else f", replaced by {flag:g}"
-        sheet.notes.append(f"{place[0].upper()}{place[1:]} gives the stack's {key}: {digits(value)}{replaced}.")
+        sheet.notes.append(f"{place.capitalize()} {cause}.")
 
 
 def _take_limit_columns(sheet: Sheet, indices: list[int]) -> None:
@@ -104,6 +113,7 @@ def _unnumbered(sheet: Sheet, index: int) -> list[str]:
 def _labelled(sheet: Sheet, cells: Sequence[str], row: int, above: bool) -> Iterator[tuple[str, Decimal]]:
     """Pairs such as "Lower limit", "0.3", in two cells or in one."""
     parts = [part for cell in cells for part in ([cell] if is_number(cell) else re.split(r"\s*[:=]\s*", cell)) if part]
+    parts = [re.sub(r"(?<=\d) ?ppm$", "", part) for part in parts]
     for position, part in enumerate(parts[:-1]):
         label, unit = label_and_unit(part)
         keys = [key for key, patterns in _LABELS.items() if re.fullmatch("|".join(patterns[: 1 + above]), fold(label))]

@@ -127,7 +127,7 @@ def _fits(column: Column, role: str, pattern: str) -> bool:
     label = column.label if role in SIZE_ROLES else re.sub(r"\s*[(\[].*", "", column.label)
     if not re.fullmatch(pattern, fold(label)):
         return False
-    return role != "nominal" or _mostly(column, r"[-+−Øø⌀]?\s*[.,]?\d")
+    return role != "nominal" or pattern == HEADERS["nominal"][0] or _mostly(column, r"[-+−Øø⌀]?\s*[.,]?\d")
 
 
 def _mostly(column: Column, pattern: str) -> bool:

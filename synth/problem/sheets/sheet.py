@@ -12,12 +12,12 @@ from synth.problem.data.numerals import is_number, read_number
 from synth.problem.data.table import Aside, DataTable
 from synth.problem.sheets.options import SheetOptions
 from synth.problem.sheets.roles import SIZE_ROLES, Roles
-from synth.problem.tolerance import DASHES
+from synth.problem.tolerance import PLAIN_SIGNS
 from synth.problem.units import MILLIMETRES, exact, length_symbol
 
 MAX_QUANTITY = 1000
 
-_SIZE_AND_TOLERANCE = re.compile(r"([-+Øø⌀]{0,2} ?[\d.,]+) ?((?:[-+±]|0 ?/|[A-Za-z]{1,2}\d).*)")
+_SIZE_AND_TOLERANCE = re.compile(r"([-+Øø⌀]{0,2} ?[\d.,]+) ?((?:[-+±].|0 ?/|[A-Za-z]{1,2}\d).*)")
 
 
 @dataclass
@@ -26,14 +26,15 @@ class Sheet:
     roles: Roles
     options: SheetOptions
     units: str = ""
-    limits: dict[str, Decimal] = field(default_factory=dict)
+    limits: dict[str, tuple[Decimal, str]] = field(default_factory=dict)
+    """Keys of the requirement, each with the place that gave it."""
     notes: list[str] = field(default_factory=list)
     aside: list[Aside] = field(default_factory=list)
 
     def text(self, role: str, index: int) -> str:
         """A cell, or nothing if it is blank or there is no such column."""
         cell = self.roles[role].cells[index] if role in self.roles else ""
-        return "" if role != "direction" and cell.lower().translate(DASHES) in MISSING else cell
+        return "" if role != "direction" and cell.lower().translate(PLAIN_SIGNS) in MISSING else cell
 
     def number(self, role: str, index: int) -> Decimal | None:
         """A size is converted to the sheet's unit."""
@@ -44,10 +45,15 @@ class Sheet:
         column = replace(self.roles[role], unit=self.unit_of(role, index))
         return exact(column.number(index, unit=self.units or "mm"))
 
+    def required(self, role: str, index: int) -> Decimal:
+        value = self.number(role, index)
+        # The column says whether its cell is empty or holds no number.
+        return exact(self.roles[role].number(index)) if value is None else value
+
     def nominal(self, index: int) -> tuple[Decimal | None, str]:
         """The nominal with its sign, and the tolerance that follows it in a cell such as "25 H7"."""
         cell = self.text("nominal", index)
-        match = None if is_number(cell) else _SIZE_AND_TOLERANCE.fullmatch(cell.translate(DASHES))
+        match = None if is_number(cell) else _SIZE_AND_TOLERANCE.fullmatch(cell.translate(PLAIN_SIGNS))
         if match is None:
             return self.number("nominal", index), ""
         try:
@@ -59,7 +65,7 @@ class Sheet:
     def loose_number(self, text: str) -> Decimal:
         """A number that has no cell of its own in the table."""
         origin = self.table.columns[0].origin
-        value, unit = read_number(text, origin.decimal, origin.decimal_is_stated)
+        value, unit = read_number(text, origin.decimal, origin.decimal_is_certain)
         return exact(value) * self.scale(unit)
 
     def unit_of(self, role: str, index: int) -> str | None:

@@ -56,7 +56,9 @@ def _plain_reason(sheet: Sheet, index: int) -> str | None:
 
 def _may_close(sheet: Sheet, index: int, is_last: bool) -> bool:
     name = sheet.text("name", index)
-    return bool(_MAY_CLOSE.search(fold(name))) if name else is_last and "name" in sheet.roles
+    if name:
+        return bool(_MAY_CLOSE.search(fold(name)))
+    return is_last and ("name" in sheet.roles or not any(sheet.text(role, index) for role in ZONE_ROLES))
 
 
 def _closes(sheet: Sheet, index: int, total: Decimal, unsigned_total: Decimal) -> bool:

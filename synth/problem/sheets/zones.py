@@ -54,11 +54,9 @@ def signed_size(sheet: Sheet, index: int) -> Decimal:
     nominal = sheet.nominal(index)[0]
     if nominal is not None:
         return nominal
-    low, high = sheet.number("min", index), sheet.number("max", index)
-    if low is None or high is None:
-        role = "nominal" if "nominal" in sheet.roles else "min" if low is None else "max"
-        raise sheet.error(role, index, "the cell is empty", "Fill it in, or remove the row.")
-    return (low + high) / 2
+    if "nominal" in sheet.roles and not (sheet.text("min", index) and sheet.text("max", index)):
+        return sheet.required("nominal", index)
+    return (sheet.required("min", index) + sheet.required("max", index)) / 2
 
 
 def written_zone(sheet: Sheet, index: int, minus_signed: bool) -> Zone | None:
@@ -110,19 +108,14 @@ def _zones(sheet: Sheet, index: int, size: Decimal, minus_signed: bool) -> Itera
             yield _from_text(sheet, role, index, size, text)
 
 
-def _pair(sheet: Sheet, index: int, roles: tuple[str, str]) -> tuple[Decimal, Decimal]:
-    first, second = (sheet.number(role, index) for role in roles)
-    if first is None or second is None:
-        remedy = "Fill it in: write 0 for no deviation." if "plus" in roles else "Fill it in."
-        raise sheet.error(roles[first is not None], index, "the cell is empty, and its partner is not", remedy)
-    return first, second
-
-
 def _from_deviations(sheet: Sheet, index: int, size: Decimal, minus_signed: bool) -> Zone:
     plus = sheet.text("plus", index)
     if not is_number(plus) and sheet.text("minus", index) in ("", plus) and plus:
         return _from_text(sheet, "plus", index, size, plus)
-    upper, minus = _pair(sheet, index, ("plus", "minus"))
+    for role in ("plus", "minus"):
+        if not sheet.text(role, index):
+            raise sheet.error(role, index, "this deviation is missing", "Write it, as 0 if there is none.")
+    upper, minus = sheet.required("plus", index), sheet.required("minus", index)
     lower = minus if minus_signed else -minus
     if lower > upper:
         cause = f"the lower deviation, {digits(lower)}, is above the upper one, {digits(upper)}"
@@ -131,7 +124,7 @@ def _from_deviations(sheet: Sheet, index: int, size: Decimal, minus_signed: bool
 
 
 def _from_limits(sheet: Sheet, index: int, size: Decimal) -> Zone:
-    low, high = _pair(sheet, index, ("min", "max"))
+    low, high = sheet.required("min", index), sheet.required("max", index)
     if low + high < 0 and size > 0:
         low, high = sorted((-low, -high))
     if low > high:
