@@ -15,12 +15,13 @@ import numpy as np
 
 from synth.plugin import Estimate, Event, NotApplicable, Options, Space
 from synth_auto.passing import Passing, failing
-from synth_mc.effort import allowance, calls_in, calls_per_slope
+from synth_mc.effort import allowance, calls_in, calls_per_slope, seconds_per_call
 
 ROUGH, SOUND, FINE = 0.04, 0.015, 0.0025
 """Relative half-widths: of a first look or a check, of any report, and of a report where that is cheap."""
 UNSURE = 0.1
 SECONDS, CHEAP_SECONDS, CHEAP_CALLS = 15.0, 4.0, 1_000_000
+CHEAP_DRAWING = 0.15
 NEARLY_ALL = 0.9
 MOST_INPUTS_FOR_DIRECTIONS = 30
 NAMES = {
@@ -138,7 +139,9 @@ class Sampling:
         return None
 
     def _cheap_calls(self) -> int:
-        return min(CHEAP_CALLS, calls_in(self.event, CHEAP_SECONDS))
+        """What may be spent on precision that is welcome but not needed. Many inputs make the sampling itself slow."""
+        drawing = seconds_per_call(self.event) - self.event.states.seconds_per_sample
+        return min(CHEAP_CALLS, calls_in(self.event, CHEAP_SECONDS), int(CHEAP_DRAWING / drawing))
 
     def _continued(self, estimate: Estimate, precision: float | None, share: float, most: float = math.inf) -> Estimate:
         """Go on with the importance sample behind `estimate`, if any calls are left."""

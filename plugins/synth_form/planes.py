@@ -67,9 +67,11 @@ def union(planes: Planes, space: Space, options: Options) -> Union:
 
 def distinct(normals: Array, indices: Array, parallel: float = PARALLEL) -> Indices:
     """The planes that no parallel and nearer plane hides, in their own order."""
-    order = np.argsort(indices, kind="stable")
-    hidden = np.triu(normals[order] @ normals[order].T > parallel, 1).any(axis=0)
-    return np.sort(order[~hidden])
+    close = normals @ normals.T > parallel
+    kept = np.zeros(len(indices), dtype=bool)
+    for k in np.argsort(indices, kind="stable"):
+        kept[k] = not (close[k] & kept).any()
+    return np.flatnonzero(kept)
 
 
 def cell_start(across: Array, cosines: Array, indices: Array, k: int) -> Array:
@@ -100,7 +102,7 @@ class _Cell:
         share[~exposed] = np.exp(log_ndtr(-start[~exposed]) - log_ndtr(-indices[k]))
         self.share += sums_by_shift(share)
         self.exposed += int(exposed.sum())
-        self.offset = self.offset + across @ exposed
+        self.offset = self.offset + across @ (exposed - exposed.mean())
 
 
 def _sampled_union(planes: Planes, space: Space, options: Options) -> Union:

@@ -17,6 +17,8 @@ SAME_REGION = 0.95
 """The cosine between two directions that lead to one region."""
 NEGLIGIBLE = 1e-5
 CALLS_PER_SEARCH = 12
+MOST_REGIONS = 80
+MOST_NUMBERS = 50_000
 
 
 def scan(event: Event, rng: np.random.Generator, count: int) -> Failures:
@@ -33,13 +35,22 @@ def all_design_points(event: Event, options: Options, calls: int, leads: Failure
     if leads is None:
         leads = scan(event, rng, max(1, min(4096, calls // 4, max(256, calls_in(event, 0.002)))))
     labels = len(event.states.labels)
-    searches = min(last_call - event.calls, calls_in(event, 0.5)) // (CALLS_PER_SEARCH * (calls_per_slope(event) + 1))
-    spare = int(np.clip(searches - labels, 0, min(32 + 8 * event.size, 200, 50_000 // event.size)))
-    leads = leads.take(np.flatnonzero(np.isfinite(leads.margins))[: 3 * spare // 4])
-    guesses = min(spare - leads.number, 8 + event.size + labels)
-    starts = np.hstack([np.zeros((event.size, labels)), leads.u, 1.5 * rng.standard_normal((event.size, guesses))])
-    rows = np.concatenate([np.arange(labels), leads.rows, np.arange(guesses) % labels])
-    return design_points_from(event, starts, rows, last_call - event.calls)
+    cost = CALLS_PER_SEARCH * (calls_per_slope(event) + 1)
+    leads = leads.take(np.flatnonzero(np.isfinite(leads.margins)))
+    starts, rows = np.zeros((event.size, labels)), np.arange(labels)
+    count = min(40 + labels, MOST_NUMBERS // event.size)
+    while True:
+        count = max(0, min(count, min(last_call - event.calls, calls_in(event, 0.5)) // cost - len(rows)))
+        some, leads = leads.take(slice(3 * count // 4)), leads.take(slice(3 * count // 4, None))
+        guesses = min(count - some.number, 8 + event.size + labels)
+        starts = np.hstack([starts, some.u, 1.5 * rng.standard_normal((event.size, guesses))])
+        rows = np.concatenate([rows, some.rows, np.arange(guesses) % labels])
+        points = design_points_from(event, starts, rows, last_call - event.calls)
+        # While most searches end somewhere new there are more regions to find, unless they form a continuum.
+        found = len(points.rows) - labels
+        if not count or found < count / 5 or found > MOST_REGIONS or count > 4 * MOST_REGIONS:
+            return points
+        starts, rows, count = points.u, points.rows, 3 * count
 
 
 def design_points_from(event: Event, starts: Array, rows: Indices, calls: int) -> DesignPoints:

@@ -20,7 +20,7 @@ from synth_mc.failures import Failures, effective_number, resample
 
 BAND = 0.2
 """The share of a margin's failures that count as lying on the limit."""
-FEWEST_POINTS, MOST_POINTS = 100, 2000
+FEWEST_POINTS, MOST_POINTS = 100, 4000
 FEWEST_IN_MODE = 40
 CERTAIN = -8.3
 """The index of a rate that rounds to 1."""
@@ -140,7 +140,7 @@ def _without_slopes(event: Event, failures: Failures, members: Array, calls: int
     others = np.flatnonzero(~scored)
     if not len(others):
         return flows
-    count = min(2 * MOST_POINTS, calls // (6 * len(others)))
+    count = min(MOST_POINTS, calls // (6 * len(others)))
     if count >= 5 * FEWEST_POINTS:
         chosen = resample(failures.weights, count)
         for i in others:

@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from synth.plugin import Array, Estimate, Event, Indices, Mode, NotApplicable, Options
-from synth_mc.effort import block_size, calls_per_slope, probing, wanted_precision
+from synth_mc.effort import block_size, calls_in, calls_per_slope, probing, wanted_precision
 from synth_mc.failures import KEPT_NUMBERS, Failures, resample
 from synth_mc.gradients import gradient_calls, modes_of
 from synth_mc.intervals import around, spread_of_mean
@@ -117,22 +117,27 @@ def sample_along(event: Event, options: Options, fan: Fan, method: str, precisio
     """Double the rays until the rate is precise enough or the calls run out."""
     start = event.calls
     per_ray = fan.points + CALLS_PER_ROOT + 1
-    if calls < per_ray * SHIFTS * fan.groups:
+    if calls < per_ray * 2 * SHIFTS * fan.groups:
         raise NotApplicable("too few calls are allowed")
     survey = Survey(event, fan, options)
     audit = None
     if (witnesses := options.memory.get("witnesses")) is not None:
-        audit = audited(event, fan, witnesses, min(512 if options.purpose == "steer" else 2048, calls // 4 // per_ray))
-    count = min(128 if options.purpose == "steer" else 512, (calls - (event.calls - start)) // per_ray)
+        heard = min(512 if options.purpose == "steer" else 2048, calls // 4 // per_ray)
+        audit = audited(event, fan, witnesses, heard, options.rng(6))
+    first_count = np.clip(calls_in(event, 5e-4) // per_ray, 128, 1024) if options.purpose == "steer" else 512
+    count = min(int(first_count), (calls - (event.calls - start)) // per_ray)
+    scatter = 0.0
     while True:
         for first in range(0, max(count, 1), block_size(event)):
             survey.extend(min(block_size(event), count - first))
-        rate, spread = min(1.0, float(survey.rates.sum())), survey.spread
-        spread += audit.unseen(survey.rays.sum()) if audit else 0.0
+        rate = min(1.0, float(survey.rates.sum()))
+        # Stopping when the shifts happen to agree would flatter the interval, so it may shrink only as lattices do.
+        scatter = max(survey.spread, 0.55 * scatter if math.isfinite(scatter) else 0.0)
+        spread = scatter + (audit.unseen(survey.rays.sum()) if audit else 0.0)
         wanted = wanted_precision(options, precision, rate)
         options.progress(min(1.0, max((wanted / spread) ** 2, (event.calls - start) / max(calls, 1))))
         count = min(int(survey.rays.sum()), (7 * calls // 8 - (event.calls - start)) // per_ray)
-        if spread <= wanted or count < max(SHIFTS * fan.groups, survey.rays.sum() / 4):
+        if spread <= wanted or count < max(2 * SHIFTS * fan.groups, survey.rays.sum() / 4):
             break
     rays = int(survey.rays.sum())
     if rate == 0:

@@ -21,7 +21,7 @@ from synth_mc.failures import Failures, effective_number, no_failures, resample
 from synth_mc.gradients import gradient_calls, modes_of
 from synth_mc.intervals import Z95, around, wilson
 from synth_sampling.explore import COMMON, Chart, at_planes, explore
-from synth_sampling.mixture import Component, Mixture, best_fit, fit, tempered
+from synth_sampling.mixture import Component, Mixture, best_fit, refit
 
 PRECISION = {"report": 0.01, "check": 0.03, "steer": 0.02}
 SECONDS = 10.0
@@ -31,14 +31,15 @@ MOST_REFITS = 7
 SCOUTS = 0.04
 """The share of samples spread in all directions, in case a region was missed."""
 FIT_POINTS = 12_000
+SMALLEST_RATE = 1e-100
+"""Below it the squares of the weights underflow."""
 
 
 @dataclass
 class Sample:
-    """The weights drawn from one proposal, in units of exp(`log_unit`) so that no rate underflows."""
+    """Sums over the weights drawn from one proposal."""
 
     proposal: Mixture
-    log_unit: float
     failures: Failures
     drawn: int = 0
     failed: int = 0
@@ -56,7 +57,7 @@ class Sample:
 
     @property
     def rate(self) -> float:
-        return min(1.0, self.total / self.drawn * math.exp(self.log_unit))
+        return min(1.0, self.total / self.drawn)
 
     @property
     def variance(self) -> float:
@@ -77,6 +78,7 @@ class Learnt(NamedTuple):
     event: Event
     seed: int
     streams: int
+    settled: float
 
 
 def importance(event: Event, options: Options) -> Estimate:
@@ -84,10 +86,10 @@ def importance(event: Event, options: Options) -> Estimate:
     start, calls = event.calls, allowance(event, options, SECONDS)
     sampler = Sampler(event, options, start + calls)
     sample, bound = sampler.first_sample()
-    if sample is None or not (sample := sampler.refine(sample)).rate:
+    if sample is None or (sample := sampler.refine(sample)).rate < SMALLEST_RATE:
         return _none_found(bound, event.calls - start, options)
     failures = options.memory["failures"] = sample.failures.totalling(sample.rate)
-    options.memory["importance"] = Learnt(sample, event, options.seed, sampler.streams)
+    options.memory["importance"] = Learnt(sample, event, options.seed, sampler.streams, sampler.settled)
     event.undefined += failures.undefined
     spent = event.calls - start
     groups = _regions(failures, sample.proposal)
@@ -126,7 +128,7 @@ class Sampler:
         """A batch from the best proposal to hand, if there is one, and a bound on the rate if it finds nothing."""
         known: Learnt | None = self.options.memory.get("importance")
         if known is not None and known.event is self.event and known.seed == self.options.seed:
-            self.streams = known.streams
+            self.streams, self.settled = known.streams, known.settled
             return known.sample, 1.0
         if known is not None and self.options.purpose == "steer":
             before = known.sample
@@ -155,15 +157,17 @@ class Sampler:
             wanted = wanted_precision(self.options, PRECISION[self.options.purpose], rate)
             needed = sample.drawn * min(sample.spread / wanted, 1e3) ** 2
             self.options.progress(min(1.0, max(sample.drawn / max(needed, 1), 1 - self.left / self.calls)))
-            if sample.spread <= wanted or (rate == 0 and sample.failed):
+            if sample.spread <= wanted or (rate < SMALLEST_RATE and sample.failed):
                 break
-            worthwhile = needed > 4 * sample.drawn + 2 * self.batch and self.left > max(self.calls / 3, sample.drawn)
+            ahead = min(needed - sample.drawn, self.left)
+            worthwhile = ahead > 3 * sample.drawn + 2 * self.batch and self.left > self.calls / 3
             poor = sample.variance > max(GOOD_VARIANCE, self.settled) and not _is_plain(sample.proposal)
             if worthwhile and poor and sample.squares and refits < MOST_REFITS:
                 refits += 1
                 sample = self._refitted(sample, refits)
             else:
                 more = np.clip(1.05 * needed - sample.drawn, self.batch, 3 * sample.drawn)
+                more = sample.drawn if self.options.purpose == "steer" else more
                 sample.add(self.draw(sample.proposal, min(int(more), self.left)))
         return sample
 
@@ -172,8 +176,7 @@ class Sampler:
         rng = self.options.rng(4, self.streams)
         failures = sample.failures.take(rng.permutation(sample.failures.number)[:FIT_POINTS])
         u, weights = failures.u, failures.weights
-        parts = sample.proposal.log_parts(u)
-        proposal = fit(u, weights, (parts + rng.gumbel(size=parts.shape)).argmax(axis=0))
+        proposal = refit(sample.proposal, u, weights, rng)
         if refits > 1 and sample.variance > POOR_VARIANCE:
             proposal = Mixture.blend([(0.3, proposal), (0.7, best_fit(u, weights, rng))])
         growth = 2 if sample.variance > POOR_VARIANCE else 1
@@ -184,10 +187,13 @@ class Sampler:
 
     def draw(self, proposal: Mixture, count: int) -> Sample:
         chunk = max(32, min(8 * block_size(self.event), calls_in(self.event, 0.05)))
+        if self.options.purpose == "steer":
+            # Chunks of one size give the next design the same random numbers, however many it needs.
+            chunk = min(chunk, self.batch)
         sizes = [min(chunk, count - first) for first in range(0, count, chunk)]
         jobs = [(self.options.rng(5, self.streams + number), size) for number, size in enumerate(sizes)]
         self.streams += len(jobs)
-        sample = _empty(proposal)
+        sample = Sample(proposal, no_failures(self.event.size))
         work = partial(_weigh, self.event.fresh(), proposal)
         for part, undefined in self.options.map(work, jobs) if len(jobs) > 1 else map(work, jobs):
             sample.add(part)
@@ -196,23 +202,16 @@ class Sampler:
         return sample
 
 
-def _empty(proposal: Mixture) -> Sample:
-    means = np.array([component.mean for component in proposal.components]).T
-    return Sample(
-        proposal, float(proposal.log_weights(means[:, proposal.shares.argmax(), None])[0]), no_failures(len(means))
-    )
-
-
 def _weigh(event: Event, proposal: Mixture, job: tuple[np.random.Generator, int]) -> tuple[Sample, int]:
     rng, count = job
-    event, sample = event.fresh(), _empty(proposal)
+    event, sample = event.fresh(), Sample(proposal, no_failures(event.size))
     block = block_size(event)
     for first in range(0, count, block):
         u = proposal.draw(rng, min(block, count - first))
         found = Failures.among(u, event.margins(u))
-        weights = np.exp(np.minimum(proposal.log_weights(found.u) - sample.log_unit, 300.0))
+        weights = np.exp(proposal.log_weights(found.u))
         sums = (float(weights.sum()), float(weights @ weights), float(weights.max(initial=0.0)))
-        sample.add(Sample(proposal, sample.log_unit, found._replace(weights=weights), u.shape[1], found.number, *sums))
+        sample.add(Sample(proposal, found._replace(weights=weights), u.shape[1], found.number, *sums))
     return sample, event.undefined
 
 

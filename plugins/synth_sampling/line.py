@@ -22,6 +22,7 @@ from synth_sampling.rays import Rays
 
 PRECISION = {"report": 0.0025, "check": 0.01, "steer": 0.01}
 SECONDS = 4.0
+MIRRORED = 1000
 UNDERFLOW = 36.0
 """Past this index the rate along a line rounds to 0."""
 
@@ -72,11 +73,15 @@ class Parallels:
         grids = np.array([-far - 4, -far / 2 - 1, 0.4 * far - 0.3, far - 0.7, far + 0.7, far + 2, far + 5])
         self.grids = np.sort(np.where(indices < 0, -grids, grids), axis=0)
         self.points = len(grids)
+        self.drawn = 0
 
     def draw(self, count: int) -> tuple[Rays, Indices]:
-        counts = SHIFTS * np.maximum(1, np.round(count * self.shares / SHIFTS)).astype(int)
+        # A line and its mirror image cancel each other's error in the gradient, though not in the rate.
+        copies = 2 if self.drawn < MIRRORED else 1
+        counts = SHIFTS * np.maximum(1, np.round(count / copies * self.shares / SHIFTS)).astype(int)
         u = np.hstack([lattice.draw(count) for lattice, count in zip(self.lattices, counts, strict=True)])
-        groups = np.repeat(np.arange(self.groups), counts)
+        u, groups = np.hstack([u, -u][:copies]), np.tile(np.repeat(np.arange(self.groups), counts), copies)
+        self.drawn += len(groups)
         return self._lines(u, groups)[0], groups
 
     def through(self, u: Array) -> tuple[Rays, Indices, Array]:

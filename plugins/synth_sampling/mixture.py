@@ -32,7 +32,7 @@ class Component(NamedTuple):
     @classmethod
     def shaped(cls, mean: Array, scales: Array, axes: Array, sds: Array) -> Component:
         margin = 1 / math.sqrt(max(len(sds), 1))
-        widest = np.maximum(1.0, sds * (1 + 0.4 * margin))
+        widest = np.maximum(1 / scales.min(), sds * (1 + 0.4 * margin))
         close = sds * (1 + 0.12 * margin)
         return cls(mean, scales, axes, np.array([close, np.minimum(sds * (1 + 1.2 * margin), widest), widest]))
 
@@ -105,23 +105,53 @@ def fit(u: Array, weights: Array, labels: Indices, worth: float = 1.0) -> Mixtur
     return Mixture.of([_component(u[:, groups[k]], tempered(weights[groups[k]]), worth) for k in kept], totals[kept])
 
 
+def refit(mixture: Mixture, u: Array, weights: Array, rng: np.random.Generator) -> Mixture:
+    """One step of expectation-maximisation. A component with too few points to improve on it stays as it is."""
+    parts = mixture.log_parts(u)
+    labels = (parts + rng.gumbel(size=parts.shape)).argmax(axis=0)
+    totals = np.bincount(labels, weights, len(parts))
+    kept = np.flatnonzero(totals > 1e-4 * totals.max())
+    components = []
+    for k in kept:
+        own = np.flatnonzero(labels == k)
+        even = tempered(weights[own])
+        enough = effective_number(even) >= min(5 * len(u) + 20, 0.05 * len(weights))
+        components.append(_component(u[:, own], even, 1.0) if enough else mixture.components[k])
+    return Mixture.of(components, totals[kept])
+
+
 def best_fit(u: Array, weights: Array, rng: np.random.Generator, worth: float = 1.0, most: int = 64) -> Mixture:
     """The mixture with as many components as help it to predict the last third of the points from the others."""
     even = tempered(weights)
     cut = 2 * len(weights) // 3
-    enough = worth * effective_number(even) / max(FEWEST_PER_COMPONENT, len(u)) / 2
-    best, best_loss = np.zeros((len(u), 1)), math.inf
-    for count in (1, 2, 4, 8, 16, 32, 64) if enough >= 2 and even[:cut].any() and even[cut:].any() else ():
-        if count > min(most, enough):
-            break
-        centres = _centres(u[:, resample(even[:cut], min(cut, 3000))], count, rng)
-        trial = fit(u[:, :cut], even[:cut], _nearest(u[:, :cut], centres), worth)
+    number = worth * effective_number(even)
+    enough = min(most, number / max(FEWEST_PER_COMPONENT, len(u)) / 2)
+    if enough < 2 or not (even[:cut].any() and even[cut:].any()):
+        return fit(u, weights, np.zeros(len(weights), dtype=np.intp), worth)
+    features = _telling_axes(u, even, number) @ u if 6 < len(u) <= MOST_INPUTS_FOR_AXES else u
+    best, best_count, best_loss = np.zeros(len(weights), dtype=np.intp), 1, math.inf
+    for count in 2 ** np.arange(int(math.log2(enough)) + 1):
+        labels = _nearest(features, _centres(features[:, resample(even[:cut], min(cut, 3000))], count, rng))
+        trial = fit(u[:, :cut], even[:cut], labels[:cut], worth)
         loss = float(even[cut:] @ trial.log_weights(u[:, cut:]) / even[cut:].sum())
         if loss < best_loss - 0.05:
-            best, best_loss = centres, loss
-        elif loss > best_loss + 0.3 or count >= 8 * best.shape[1]:
+            best, best_count, best_loss = labels, count, loss
+        elif loss > best_loss + 0.3 or count >= 8 * best_count:
             break
-    return fit(u, weights, _nearest(u, best), worth)
+    return fit(u, weights, best, worth)
+
+
+def _telling_axes(u: Array, weights: Array, number: float) -> Array:
+    """The axes along which the points are clearly not standard normal. Clusters are sought along those alone."""
+    squares, axes = np.linalg.eigh((u * (weights / weights.sum())) @ u.T)
+    clear = np.abs(np.sqrt(np.abs(squares)) - 1) > _noise(len(u), number)
+    clear[-1] = True
+    return axes[:, clear].T
+
+
+def _noise(size: int, number: float) -> float:
+    """How far from 1 the scatter along an axis strays by chance alone (Marchenko and Pastur 1967)."""
+    return max(0.05, 1.1 * math.sqrt(size / number) + 0.5 / math.sqrt(number))
 
 
 def tempered(weights: Array) -> Array:
@@ -140,10 +170,10 @@ def _component(u: Array, weights: Array, worth: float) -> Component:
     centred = u - mean[:, None]
     if size <= MOST_INPUTS_FOR_AXES and number >= 5 * size + 5:
         variances, axes = np.linalg.eigh((centred * weights) @ centred.T)
-        # Marchenko and Pastur: how far the eigenvalues of pure noise stray from 1.
-        sds = np.sqrt(np.maximum(variances, 1e-14))
-        clear = np.abs(sds - 1) > max(0.05, math.sqrt(size / number) + 0.5 / math.sqrt(number))
-        return Component.shaped(mean, np.ones(size), axes[:, clear].T, sds[clear])
+        scale = max(0.85, math.sqrt(np.sort(variances)[2:-2].mean())) if size >= 12 else 1.0
+        sds = np.sqrt(np.maximum(variances, 1e-14)) / scale
+        clear = np.abs(sds - 1) > _noise(size, number)
+        return Component.shaped(mean, np.full(size, scale), axes[:, clear].T, sds[clear])
     variances = np.square(centred) @ weights
     scales = np.sqrt(np.maximum(1.0, _denoised(variances, 2 / number)))
     direction = mean * np.maximum(0, 1 - 1.5 * scales**2 / number / np.maximum(mean**2, 1e-300))
