@@ -3,19 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
 from dataclasses import replace
 from os import PathLike
-from typing import Any, TypedDict, TypeVar, Unpack
+from typing import TYPE_CHECKING, Any, TypedDict, TypeVar, Unpack
 
 from synth.api.load import load
 from synth.engine.study import Study
 from synth.engine.surroundings import Surroundings
 from synth.engine.workers import local_workers
 from synth.errors import InputError
+from synth.plugin.method import Mapper
 from synth.problem.problem import Problem
 from synth.problem.read import locate
 from synth.results import Comparison, Front, Iteration, Result
+
+if TYPE_CHECKING:
+    from synth.store import Store
 
 ProblemOrPath = Problem | str | PathLike[str]
 AnyOutcome = TypeVar("AnyOutcome", Result, Comparison, Front)
@@ -30,7 +34,7 @@ class RunOptions(TypedDict, total=False):
     seed: int | None
     precision: float | None
     max_calls: int | None
-    db: str | PathLike[str] | None
+    db: str | PathLike[str] | Store | None
     """The SQLite file that keeps the run. By default nothing is stored."""
     cluster: str | None
     """The address of a Dask scheduler."""
@@ -55,7 +59,9 @@ def run(
     }:
         problem = problem.changed(overrides)
     with located(problem), ExitStack() as stack:
-        surroundings = Surroundings(stack.enter_context(_workers(options.get("cluster"))), options.get("on_iteration"))
+        cluster = options.get("cluster")
+        workers = stack.enter_context(_workers(cluster))
+        surroundings = Surroundings(workers, options.get("on_iteration"), remote=cluster is not None)
         if on_progress := options.get("on_progress"):
             surroundings = replace(surroundings, on_progress=on_progress)
         if (db := options.get("db")) is None:
@@ -74,12 +80,16 @@ def located(problem: Problem) -> Iterator[None]:
         raise
 
 
-def _workers(cluster: str | None) -> Any:
-    return local_workers()
+def _workers(cluster: str | None) -> AbstractContextManager[Mapper]:
+    if cluster is None:
+        return local_workers()
+    from synth.engine.cluster import cluster_workers
+
+    return cluster_workers(cluster)
 
 
 def _stored(
-    db: str | PathLike[str],
+    db: str | PathLike[str] | Store,
     command: str,
     problem: Problem,
     settings: Mapping[str, Any],
@@ -88,7 +98,7 @@ def _stored(
 ) -> AnyOutcome:
     from synth.store import Store
 
-    with Store(db) as store:
+    with nullcontext(db) if isinstance(db, Store) else Store(db) as store:
         recorder = store.begin(command, problem.source, settings)
 
         def record(iteration: Iteration) -> None:

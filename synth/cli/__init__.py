@@ -17,11 +17,16 @@ INTERRUPTED = 130
 def main() -> None:
     # The engine spreads its own work over the cores; idle BLAS threads would only slow the start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="replace")
+    _reserve_standard_output()
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     sys.exit(invoke(sys.argv[1:]))
+
+
+def _reserve_standard_output() -> None:
+    """Results keep the real one; what compiled libraries and a black box's programs print goes to standard error."""
+    if sys.stdout and sys.stderr:
+        sys.stdout = os.fdopen(os.dup(1), "w", buffering=1, encoding=sys.stdout.encoding, errors="replace")
+        os.dup2(2, 1)
 
 
 def invoke(arguments: list[str]) -> int:

@@ -10,7 +10,7 @@ import click
 from pydantic import TypeAdapter
 
 from synth.cli.options import json_option, problem_options
-from synth.cli.output import show
+from synth.cli.output import show, write
 from synth.engine.binding import blamed_on
 from synth.errors import InputError, NotApplicable
 from synth.findings import Finding
@@ -48,7 +48,7 @@ def hosted(name: str, own: click.Command) -> click.Command:
 def _print(findings: list[Finding], *, as_json: bool) -> None:
     if as_json:
         document = {"findings": findings}
-        click.echo(TypeAdapter(dict[str, list[Finding]]).dump_json(document, indent=2, ensure_ascii=True))
+        write(TypeAdapter(dict[str, list[Finding]]).dump_json(document, indent=2, ensure_ascii=True))
         return
     from synth.report.terminal.findings import render
 

@@ -11,7 +11,7 @@ import click
 
 from synth.api.load import load
 from synth.api.run import RunOptions, located
-from synth.cli.output import progress_bar
+from synth.cli.output import progress_bar, stray_output_diverted
 from synth.cli.sheets import sheet_options
 from synth.problem.read import SheetOptions, parse_override
 
@@ -55,9 +55,10 @@ def problem_options(callback: Callback) -> Callback:
     ) -> Any:
         overrides = [parse_override(text) for text in assignments]
         overrides += [(f"analysis.{key}", value) for key in ANALYSIS_KEYS if (value := rest.pop(key)) is not None]
-        problem = load(file, overrides=overrides, plugins=plugins, sheet=sheet)
-        with located(problem):
-            return callback(problem=problem, **rest)
+        with stray_output_diverted():
+            problem = load(file, overrides=overrides, plugins=plugins, sheet=sheet)
+            with located(problem):
+                return callback(problem=problem, **rest)
 
     return _decorated(sheet_options(with_problem), PROBLEM_FLAGS)
 

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import sys
 import time
-from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, redirect_stdout
+from typing import TYPE_CHECKING, Any, TextIO
 
 import click
 
@@ -19,9 +20,8 @@ PIPED_WIDTH = 120
 
 
 def emit(outcome: Outcome, *, as_json: bool) -> None:
-    _stop_progress()
     if as_json:
-        click.echo(outcome.model_dump_json(indent=2, ensure_ascii=True))
+        write(outcome.model_dump_json(indent=2, ensure_ascii=True))
         return
     from synth.report.terminal import render
 
@@ -32,11 +32,30 @@ def show(renderable: RenderableType) -> None:
     """Users' text is never markup."""
     from rich.console import Console
 
-    width = None if sys.stdout.isatty() else PIPED_WIDTH
-    console = Console(markup=False, emoji=False, highlight=False, width=width)
+    stream = _results_stream()
+    width = None if stream.isatty() else PIPED_WIDTH
+    console = Console(file=stream, markup=False, emoji=False, highlight=False, width=width)
     with console.capture() as capture:
         console.print(renderable)
-    click.echo("\n".join(line.rstrip() for line in capture.get().splitlines()))
+    write("\n".join(line.rstrip() for line in capture.get().splitlines()))
+
+
+def write(text: str) -> None:
+    _stop_progress()
+    click.echo(text, _results_stream())
+
+
+@contextmanager
+def stray_output_diverted() -> Iterator[None]:
+    """What plugins print goes to standard error, so that it cannot spoil the JSON."""
+    click.get_current_context().meta.setdefault("results", sys.stdout)
+    with redirect_stdout(sys.stderr):
+        yield
+
+
+def _results_stream() -> TextIO:
+    context = click.get_current_context(silent=True)
+    return context.meta.get("results", sys.stdout) if context else sys.stdout
 
 
 def progress_bar() -> Callable[[str, float], None] | None:

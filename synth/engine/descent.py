@@ -24,6 +24,7 @@ from synth.plugin.solver import Solution
 DEFAULT_SOLVERS = ("ipopt", "slsqp")
 MOST_ITERATIONS = 60
 FIRST_MOVE, LEAST_MOVE = 2.0, 2e-4
+SWING = 0.3
 COST_TOLERANCE = 1e-5
 RATE_TOLERANCE = 2e-3
 """The last step is taken unseen, so the error that it leaves is of second order in these."""
@@ -71,12 +72,17 @@ class MoveLimits:
         self._previous = np.zeros(freedom.size)
         self.straining = False
 
-    def record(self, step: Array) -> None:
+    def rein_in(self, step: Array) -> bool:
+        """True if the step must be sought again. A swing is cut to where the last two steps would balance."""
         size, previous = np.abs(step), np.abs(self._previous)
-        swung = (step * self._previous < 0) & (size > 0.4 * previous) & (size > LEAST_MOVE)
-        pushing = (step * self._previous >= 0) & (size > 0.99 * self.reach)
-        self.reach[swung] = (size[swung] / 2).clip(min=LEAST_MOVE)
-        self.reach[pushing] = np.minimum(1.6 * self.reach, self._widest)[pushing]
+        swung = (step * self._previous < 0) & (size > np.maximum(SWING * previous, LEAST_MOVE)) & (previous > size / 10)
+        balanced = size * previous / (size + previous + LEAST_MOVE**2)
+        self.reach[swung] = balanced[swung].clip(min=LEAST_MOVE)
+        return bool(swung.any())
+
+    def record(self, step: Array) -> None:
+        pushing = (step * self._previous >= 0) & (np.abs(step) > 0.99 * self.reach)
+        self.reach[pushing] = np.minimum(2 * self.reach, self._widest)[pushing]
         self.straining = bool(pushing.any())
         self._previous = step
 
@@ -91,10 +97,10 @@ def descend(study: Study, start: Design, steering: Steering | None = None, *, re
         appraisal = _steered(appraise(study, design, steering.methods), steering)
         if record:
             announce(study, appraisal)
-        lower, upper = freedom.room(design)
-        programme = StepProgramme(appraisal, freedom, np.maximum(lower, -moves.reach), np.minimum(upper, moves.reach))
-        solver, solution = _solve(study, programme)
-        step, _, shortfalls = programme.split(np.clip(solution.x, programme.lower, programme.upper))
+        programme, solver, solution = _next_step(study, appraisal, freedom, moves)
+        if moves.rein_in(programme.split(solution.x)[0]):
+            programme, solver, solution = _next_step(study, appraisal, freedom, moves)
+        step, _, shortfalls = programme.split(solution.x)
         moves.record(step)
         expected = np.exp(programme.rates.log_rates(programme.rates.indices(step))[0]).clip(max=1.0).tolist()
         pairs = list(zip(appraisal.burdens, expected, strict=True))
@@ -140,7 +146,11 @@ def _settled(pairs: list[tuple[Burden, float]], change: float, feasible: bool) -
     return True
 
 
-def _solve(study: Study, programme: StepProgramme) -> tuple[str, Solution]:
+def _next_step(
+    study: Study, appraisal: Appraisal, freedom: Freedom, moves: MoveLimits
+) -> tuple[StepProgramme, str, Solution]:
+    lower, upper = freedom.room(appraisal.design)
+    programme = StepProgramme(appraisal, freedom, np.maximum(lower, -moves.reach), np.minimum(upper, moves.reach))
     chosen = study.problem.settings.solver
     reason = None
     for name in (chosen,) if chosen else DEFAULT_SOLVERS:
@@ -153,5 +163,5 @@ def _solve(study: Study, programme: StepProgramme) -> tuple[str, Solution]:
         except NotApplicable as error:
             reason = error
         else:
-            return name, solution
+            return programme, name, replace(solution, x=np.clip(solution.x, programme.lower, programme.upper))
     raise InputError(f"the solver '{name}' cannot be used: {reason}", place="analysis.solver", remedy="Choose another.")

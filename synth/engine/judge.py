@@ -57,16 +57,11 @@ def judge(
         moments = moments_of(study, verdict.rated)
         loss += loss_of(verdict.rated.model.requirement, moments)
         findings = [] if brief else _findings(study, design, verdict.rated)
-        requirements[name] = _requirement(design, verdict, moments, findings)
+        requirements[name] = _requirement(study, design, verdict, moments, findings)
         own = [*_warnings(verdict), *(warning for finding in findings for warning in finding.warnings)]
         warnings += [f"{name}: {warning}" for warning in dict.fromkeys(own)]
-    warnings += [
-        f"{len(box.failures)} call{'s' * (len(box.failures) > 1)} of '{box.name}' failed, and count as failed "
-        f"assemblies. The first: {box.failures[0]}"
-        for box in study.functions.black_boxes.values()
-        if box.failures
-    ]
-    notes = list(dict.fromkeys([*problem.source.notes, *study.bind.notes]))
+    warnings += study.functions.warnings()
+    notes = list(dict.fromkeys([*problem.source.notes, *study.bind.notes, *study.functions.notes()]))
     if system.upper_bound:
         notes.append("The system rate is an upper bound: it adds up requirements that may fail together.")
     failures = sum(own.scrap for own in requirements.values()) + problem.system.failure_cost * system.rate
@@ -117,7 +112,7 @@ def _dimension(study: Study, design: Design, position: int, cost: float) -> Dime
 
 
 def _requirement(
-    design: Design, verdict: Verdict, moments: Moments | None, findings: list[Finding]
+    study: Study, design: Design, verdict: Verdict, moments: Moments | None, findings: list[Finding]
 ) -> RequirementResult:
     rated, check = verdict.rated, verdict.check
     model, estimate, requirement = rated.model, rated.estimate, rated.model.requirement
@@ -132,7 +127,7 @@ def _requirement(
         ppm_interval=_in_ppm(verdict.interval),
         method=estimate.method,
         note=estimate.note,
-        calls=model.calls,
+        calls=study.functions.budget.spent if model.states.black_box else model.calls,
         meets=verdict.meets and capable,
         max_ppm=requirement.max_ppm,
         min=requirement.min,

@@ -38,7 +38,7 @@ class Rated:
         """The event for work that takes thousands of samples, unless the model's calls are too precious."""
         if self.estimate.stand_in is not None:
             return Event(self.estimate.stand_in, self.event.space)
-        return None if self.event.states.costly else self.event.fresh()
+        return None if self.model.rationed else self.event.fresh()
 
 
 def limit_of(max_ppm: float | None) -> float | None:
@@ -61,9 +61,12 @@ def options_for(study: Study, model: Model | None, purpose: Purpose) -> Options:
     )
     if model is None:
         return options
-    if settings.max_calls and model.states.black_box:
-        options = replace(options, max_calls=max(0, settings.max_calls - model.calls))
-    return replace(options, limit=limit_of(model.requirement.max_ppm), memory=model.memory)
+    options = replace(options, limit=limit_of(model.requirement.max_ppm), memory=model.memory)
+    return _within_budget(study, model, options)
+
+
+def _within_budget(study: Study, model: Model, options: Options) -> Options:
+    return replace(options, max_calls=study.functions.budget.left) if model.states.black_box else options
 
 
 def event_of(study: Study, model: Model, design: Design) -> Event:
@@ -99,14 +102,13 @@ def _estimate(study: Study, model: Model, method: str, options: Options, event: 
     before = event.calls
     try:
         with blamed_on(f"the method '{method}'", place):
-            estimate = study.registry.get("methods", method)(event, options)
+            estimate = study.registry.get("methods", method)(event, _within_budget(study, model, options))
     except NotApplicable as reason:
         remedy = "Use --method auto." if method != DEFAULT_METHOD else "Name a method, or allow more calls."
         raise InputError(f"the method '{method}' does not apply: {reason}", place=place, remedy=remedy) from reason
     if not isinstance(estimate, Estimate) or any(np.isnan(mode.index) for mode in estimate.modes):
         raise InputError(f"the method '{method}' returned no rate", place=place, remedy="Use another method.")
-    spent = event.calls - before
-    model.calls += spent if model.states.black_box else max(spent, estimate.calls)
+    model.calls += max(event.calls - before, estimate.calls)
     return estimate
 
 

@@ -21,11 +21,11 @@ class FormulaStates(LimitStates):
         self.labels = margins.labels
         self.affine = None if margins.affine is None else Affine(*margins.affine)
         self.smooth = margins.smooth
-        self.functions = tuple(margins.functions.values())
+        functions = margins.functions.values()
         self.black_box = margins.black_box
-        self.costly = any(function.costly for function in self.functions)
+        self.costly = any(function.costly for function in functions)
         self.seconds_per_sample = SECONDS_PER_OPERATION * margins.operation_count + sum(
-            function.seconds_per_sample for function in self.functions
+            function.seconds_per_sample for function in functions
         )
 
     def margins(self, x: Array) -> Array:

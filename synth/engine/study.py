@@ -11,14 +11,14 @@ import numpy as np
 
 from synth.arrays import Array, Indices
 from synth.engine.binding import Binder, blamed_on
-from synth.engine.black_box import Functions
+from synth.engine.functions import Functions
 from synth.engine.design import Design
 from synth.engine.pricing import Pricing
 from synth.engine.production import law_of
 from synth.engine.states import FormulaStates, Screened
 from synth.engine.surroundings import Surroundings
 from synth.errors import InputError
-from synth.formula import Namespace
+from synth.formula import Formulas, Namespace
 from synth.plugin.model import Mechanism
 from synth.plugin.registry import Registry
 from synth.plugin.states import Input, LimitStates
@@ -60,6 +60,8 @@ class Model:
     states: LimitStates
     wiring: Wiring
     method: str
+    rationed: bool
+    """Whether its calls are costly, or count against a budget."""
     memory: dict[str, Any] = field(default_factory=dict)
     calls: int = 0
 
@@ -143,25 +145,27 @@ class Study:
                 return mechanisms[name].limit_states(requirement)
         if requirement.expr is None:
             place += ".conditions"
-            states = FormulaStates(self.names.conditions(requirement.conditions, place))
+            margins, value = self.names.conditions(requirement.conditions, place), None
         else:
             place += ".expr"
             margins = self.names.limits(requirement.expr, place, requirement.min, requirement.max)
-            states = FormulaStates(margins, self.names.formulas([requirement.expr], place))
-        self._check_defined(states, place)
-        return states
+            value = self.names.formulas([requirement.expr], place)
+        self._check_defined(margins, place)
+        return FormulaStates(margins, value)
 
-    def _check_defined(self, states: FormulaStates, place: str) -> None:
-        if not states.inputs:
+    def _check_defined(self, margins: Formulas, place: str) -> None:
+        if not margins.names:
             raise InputError("the formula uses no dimension", place=place, remedy="Write it in terms of [dimensions].")
-        middles = self.written.middles[self.wire(states.inputs).positions]
-        if np.isnan(states.margins(middles[:, None])).any():
-            for function in states.functions:
-                if function.failures:
-                    cause = f"the function '{function.name}' fails on the nominal dimensions: {function.failures[0]}"
+        middles = self.written.middles[[self.positions[name] for name in margins.names]]
+        if np.isnan(margins(middles[:, None])).any():
+            for function in margins.functions.values():
+                if function.failure_count:
+                    cause = f"the function '{function.name}' fails on the nominal dimensions: {function.first_failure}"
                     raise InputError(cause, place=place, remedy="Check its arguments, or mend the plugin.")
             remedy = "Look for a division by zero, or for sqrt, log, asin or acos of a value out of range."
             raise InputError("the formula is undefined at the nominal dimensions", place=place, remedy=remedy)
+        for function in margins.functions.values():
+            function.probe()
 
     def _model(self, requirement: Requirement, all_states: dict[str, LimitStates]) -> Model:
         states = all_states[requirement.name]
@@ -169,4 +173,5 @@ class Study:
             states = Screened(states, all_states[requirement.screened_by])
         method = requirement.method or self.problem.settings.method
         self.registry.get("methods", method, f"{requirement.place}.method" if requirement.method else "analysis.method")
-        return Model(requirement, states, self.wire(states.inputs), method)
+        rationed = states.costly or (states.black_box and self.problem.settings.max_calls is not None)
+        return Model(requirement, states, self.wire(states.inputs), method, rationed)

@@ -23,5 +23,7 @@ class Surroundings:
     on_iteration: Callable[[Iteration], None] | None = None
     on_progress: Callable[[str, float], None] = lambda task, share: None
     evaluations: EvaluationStore | None = None
+    remote: bool = False
+    """Whether `map` runs in other processes."""
     iteration_numbers: Iterator[int] = field(default_factory=count)
     """Shared by all the searches of one run."""

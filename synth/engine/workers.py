@@ -6,7 +6,7 @@ import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from functools import cache, partial
 from itertools import islice
 from typing import Any
@@ -34,13 +34,15 @@ def in_order(
 
 @contextmanager
 def local_workers() -> Iterator[Mapper]:
-    """Threads, since NumPy releases the interpreter's lock.
-
-    BLAS is held to one thread: its sums would otherwise depend on the number of cores.
-    """
+    """Threads, since NumPy releases the interpreter's lock."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    with _libraries().limit(limits=1, user_api="blas"), ThreadPoolExecutor(cores) as pool:
+    with one_blas_thread(), ThreadPoolExecutor(cores) as pool:
         yield partial(in_order, pool.submit, cores + 1) if cores > 1 else map
+
+
+def one_blas_thread() -> AbstractContextManager[Any]:
+    """Otherwise its sums would depend on the number of cores."""
+    return _libraries().limit(limits=1, user_api="blas")
 
 
 @cache
