@@ -13,4 +13,10 @@ def synth_cost_models() -> dict[str, str]:
         "power_exponential": "synth_costs.curves:power_exponential",
         "formula": "synth_costs.formula:Formula",
         "table": "synth_costs.table:Table",
+        "fit": "synth_costs.fit:Fit",
     }
+
+
+@hookimpl
+def synth_commands() -> dict[str, str]:
+    return {"fit": "synth_costs.command:command"}

@@ -8,8 +8,21 @@ from dataclasses import dataclass
 import numpy as np
 
 from synth.plugin import Array, InputError, Scope
+from synth.plugin.tables import DataTable, DecimalMark, Schema, read_table, validate
 
 MAX_QUOTES = 10_000
+WIDTH_HEADERS = ("width", "widths")
+COST_HEADERS = ("cost", "costs", "price", "prices")
+HEADERS = (*WIDTH_HEADERS, *COST_HEADERS, "tolerance")
+
+
+class QuoteKeys(Schema):
+    widths: list[float] | None = None
+    costs: list[float] | None = None
+    file: str | None = None
+    column: str | None = None
+    decimal: DecimalMark | None = None
+    worksheet: str | None = None
 
 
 @dataclass(frozen=True)
@@ -42,7 +55,40 @@ def checked_quotes(widths: Sequence[float], costs: Sequence[float], place: str) 
     return Quotes(np.array(widths, dtype=float)[order], np.array(costs, dtype=float)[order])
 
 
-def written_quotes(widths: Sequence[float] | None, costs: Sequence[float] | None, scope: Scope) -> Quotes:
-    if widths is None or costs is None:
-        raise InputError("the quotes are missing", place=scope.place, remedy="Give `widths` and `costs`.")
-    return checked_quotes(widths, costs, scope.place)
+@dataclass(kw_only=True, eq=False)
+class Quoted:
+    """The keys of a cost model that is made from quotes: `widths` and `costs`, or a `file`."""
+
+    scope: Scope
+    widths: list[float] | None = None
+    costs: list[float] | None = None
+    file: str | None = None
+    column: str | None = None
+    decimal: DecimalMark | None = None
+    worksheet: str | None = None
+
+    def quotes(self) -> Quotes:
+        scope = self.scope
+        keys = validate(QuoteKeys, {key: getattr(self, key) for key in QuoteKeys.model_fields}, scope.place)
+        if keys.file is not None and keys.widths is None and keys.costs is None:
+            data = scope.read(keys.file)
+            table = read_table(data, keys.file, decimal=keys.decimal, worksheet=keys.worksheet, expect=HEADERS)
+            return file_quotes(table, keys.column, scope.problem.units)
+        if keys.widths is None or keys.costs is None or any((keys.file, keys.column, keys.decimal, keys.worksheet)):
+            remedy = "Give either widths and costs, or a file."
+            raise InputError("the quotes are missing, or given in two ways", place=scope.place, remedy=remedy)
+        return checked_quotes(keys.widths, keys.costs, scope.place)
+
+
+def file_quotes(data: DataTable, column: str | None, units: str) -> Quotes:
+    """From the columns `width` and `cost`, or another named `column`. A row with no cost is no quote."""
+    if not data.find(*WIDTH_HEADERS) and (vague := data.find("tolerance")):
+        remedy = "Head it 'width' if it holds the whole zone; double a ± value first."
+        raise InputError(f"the column {vague.title} may hold ± values or whole widths", file=data.name, remedy=remedy)
+    costs = data.column(*([column] if column else COST_HEADERS)).numbers(blanks=True)
+    widths, quoted = data.column(*WIDTH_HEADERS), np.flatnonzero(~np.isnan(costs)).tolist()
+    try:
+        return checked_quotes([widths.number(row, unit=units) for row in quoted], costs[quoted].tolist(), "")
+    except InputError as error:
+        error.file = data.name
+        raise

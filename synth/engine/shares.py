@@ -1,0 +1,91 @@
+"""Which dimensions take one width together, and the ways in which each such group can be made."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from synth.arrays import Array
+from synth.engine.design import Design
+from synth.engine.pricing import Pricing
+from synth.engine.study import Study
+from synth.errors import InputError
+from synth.problem.model import Dimension
+
+MAX_ROUTES = 1000
+SLACK = 1e-9
+
+
+@dataclass(frozen=True)
+class Route:
+    """One process for each dimension of a group, and the widths that they can all make."""
+
+    dimensions: tuple[Dimension, ...]
+    ranges: tuple[tuple[float, float], ...]
+    """One range; or one of equal ends for each listed width."""
+
+
+def groups_of(dimensions: Sequence[Dimension]) -> dict[str, list[Dimension]]:
+    """By the dotted key of the dimension or, for free ones, of their operation."""
+    groups: dict[str, list[Dimension]] = {}
+    for dimension in dimensions:
+        shared = dimension.operation and dimension.free
+        place = f"operations.{dimension.operation}" if shared else f"dimensions.{dimension.name}"
+        groups.setdefault(place, []).append(dimension)
+    return groups
+
+
+def routes_of(place: str, group: Sequence[Dimension], pricing: Pricing) -> list[Route]:
+    choices = [variants(dimension) for dimension in group]
+    if math.prod(map(len, choices)) > MAX_ROUTES:
+        cause = f"its dimensions have more than {MAX_ROUTES} combinations of processes"
+        raise InputError(cause, place=place, remedy="List fewer processes for them.")
+    routes = [_route(dimensions, pricing) for dimensions in itertools.product(*choices)]
+    if not (possible := [route for route in routes if route.ranges]):
+        raise InputError("no width is both allowed and priced", place=place, remedy="Check its ranges and its quotes.")
+    return possible
+
+
+def variants(dimension: Dimension) -> list[Dimension]:
+    """The dimension as each of its processes makes it."""
+    return [replace(other, alternatives=dimension.alternatives) for other in dimension.alternatives.values()] or [
+        dimension
+    ]
+
+
+def made_at(design: Design, routes: Sequence[tuple[Route, float]]) -> Design:
+    """The design with these groups made by these routes, to these widths."""
+    return design.with_dimensions(
+        {d.name: replace(d, width=width) for route, width in routes for d in route.dimensions}
+    )
+
+
+def route_cost(study: Study, base: Design, route: Route, widths: Array) -> Array:
+    """Production and parts inspected out, with the whole of the route's operation."""
+    pricing, first = study.pricing, route.dimensions[0]
+    cost = sum((pricing.curve(d)(widths) * (1 + pricing.waste(d)) for d in route.dimensions), np.zeros(len(widths)))
+    if not (first.operation and first.free):
+        return cost
+    held = [d for d in base.dimensions if d.operation == first.operation and not d.free]
+    waste = np.mean([pricing.waste(dimension) for dimension in (*route.dimensions, *held)])
+    tightest = np.minimum(widths, min((dimension.width for dimension in held), default=np.inf))
+    return cost + pricing.operations[first.operation](tightest) * (1 + waste)
+
+
+def _route(dimensions: tuple[Dimension, ...], pricing: Pricing) -> Route:
+    try:
+        ranges = [pricing.width_range(dimension) for dimension in dimensions]
+    except InputError:
+        return Route(dimensions, ())
+    low, high = max(low for low, _ in ranges), min(high for _, high in ranges)
+    lists = [d.widths if d.free else (d.width,) for d in dimensions if d.widths or not d.free]
+    if not lists:
+        return Route(dimensions, ((low, high),) if low <= high else ())
+    common = sorted(set(lists[0]).intersection(*lists))
+    widths = tuple(width for width in common if low * (1 - SLACK) <= width <= high * (1 + SLACK))
+    listed = tuple(replace(dimension, widths=widths) if dimension.free else dimension for dimension in dimensions)
+    return Route(listed, tuple((width, width) for width in widths))
