@@ -47,7 +47,9 @@ def measured(dimension: Dimension, law: Law, zone: ConformityZone, *, scope: Sco
         return inspected_like(law, Normal(float(lots.shifts[0]), float(lots.sds[0])))
     outside = sum(not zone.accepts(shift, sd) for shift, sd in zip(lots.shifts, lots.sds, strict=True))
     few = " So few may not show the worst that production delivers." if len(means) < FEWEST_LOTS else ""
-    scope.note(f"{dimension.name} follows {len(means)} measured lots, {outside} of them not conforming.{few}")
+    scope.note(
+        f"{dimension.name} follows {len(means)} measured lots, of which {outside or 'none'} failed to conform.{few}"
+    )
     return inspected_like(law, Mixed(lots))
 
 

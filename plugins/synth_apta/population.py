@@ -22,6 +22,7 @@ from synth_laws.normal import Inspected
 from synth_laws.tabulated import Tabulated
 
 SAMPLE_SIZE = 8192
+SAMPLE_BANDS = 32
 GAUSS_ORDER = 12
 SIGMAS_PER_PANEL = 5
 MOST_PANELS = 256
@@ -54,10 +55,11 @@ class Mixed(Tabulated):
 
     @cached_property
     def sample(self) -> tuple[Array, Array]:
-        """Shifts, ascending, and standard deviations of lots that are all equally likely."""
+        """Shifts and deviations of equally likely lots. Neighbours are alike, and the shift rises by bands."""
         shifts, sds, shares = self.dense
-        order = np.argsort(shifts)
-        picks = order[np.searchsorted(np.cumsum(shares[order]), (np.arange(SAMPLE_SIZE) + 0.5) / SAMPLE_SIZE)]
+        picks = np.searchsorted(np.cumsum(shares), (np.arange(SAMPLE_SIZE) + 0.5) / SAMPLE_SIZE)
+        bands = picks[np.argsort(shifts[picks], kind="stable")].reshape(SAMPLE_BANDS, -1)
+        picks = np.take_along_axis(bands, np.argsort(sds[bands], kind="stable"), axis=1).ravel()
         return shifts[picks], sds[picks]
 
 

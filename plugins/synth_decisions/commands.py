@@ -9,6 +9,10 @@ import click
 
 from synth.plugin import Finding, InputError, Problem
 from synth.plugin.tables import DecimalMark, read_file, read_table
+from synth_decisions.delivery import Delivery, assess_delivery
+from synth_decisions.sensitivity import sensitivities
+from synth_decisions.waiver import assess_waiver
+from synth_laws.measurements import column_of_sizes, sizes_in
 
 POSITIVE = click.FloatRange(0, 1e12, min_open=True)
 quantity_option = click.option("--quantity", type=POSITIVE, help="Number of assemblies concerned, for total costs.")
@@ -17,8 +21,6 @@ quantity_option = click.option("--quantity", type=POSITIVE, help="Number of asse
 @click.command()
 def sensitivity(problem: Problem) -> list[Finding]:
     """How each rate moves with each width, Cp and Cpk, and which dimensions are key characteristics."""
-    from synth_decisions.sensitivity import sensitivities
-
     return sensitivities(problem)
 
 
@@ -32,19 +34,17 @@ def sensitivity(problem: Problem) -> list[Finding]:
 @quantity_option
 def waiver(problem: Problem, dimension: str, **request: Any) -> list[Finding]:
     """The change in rates and money if the supplier of DIMENSION gets a wider zone or a lower capability."""
-    from synth_decisions.waiver import assess_waiver
-
     return assess_waiver(problem, dimension, **request)
 
 
 @click.command()
 @click.argument("dimension")
 @click.option("--data", type=click.Path(path_type=Path), help="A CSV, text or Excel file of measured sizes.")
-@click.option("--column", help="The column of the sizes, where the file has several.")
+@click.option("--data-column", help="The column of the sizes, where the file has several.")
 @click.option(
-    "--decimal", type=click.Choice(["point", "comma"]), help="The file's decimal mark, where it is ambiguous."
+    "--data-decimal", type=click.Choice(["point", "comma"]), help="The file's decimal mark, where it is ambiguous."
 )
-@click.option("--worksheet", help="The worksheet, where the workbook has several.")
+@click.option("--data-worksheet", help="The worksheet, where the workbook has several.")
 @click.option("--mean", type=float, help="The mean size, in place of --data.")
 @click.option("--sigma", type=POSITIVE, help="The standard deviation, with --mean.")
 @click.option("--count", type=click.IntRange(2, 10**9), help="The number of parts behind --mean and --sigma.")
@@ -53,26 +53,26 @@ def lot(
     problem: Problem,
     dimension: str,
     *,
-    data: Path | None,
-    column: str | None,
-    decimal: DecimalMark | None,
-    worksheet: str | None,
     mean: float | None,
     sigma: float | None,
     count: int | None,
     quantity: float | None,
+    **file: Any,
 ) -> list[Finding]:
     """Whether a delivered lot of DIMENSION conforms, the rates that follow, and the gain from replacing it."""
-    from synth_decisions.delivery import Delivery, assess_delivery
-    from synth_laws.measurements import column_of_sizes, sizes_in
-
-    if data is None and mean is not None and sigma is not None:
+    if mean is not None and sigma is not None and not any(file.values()):
         delivery = Delivery(mean, sigma, count)
-    elif data is not None and mean is None and sigma is None and count is None:
-        table = read_table(
-            read_file(data), str(data), decimal=decimal, worksheet=worksheet, expect=[column or dimension]
-        )
-        delivery = Delivery.of(sizes_in(column_of_sizes(table, column, dimension), problem.units), table.notes)
+    elif file["data"] and mean is None and sigma is None and count is None:
+        delivery = _read_delivery(dimension, problem.units, **file)
     else:
         raise InputError("the lot needs one description", remedy="Give either --data FILE, or --mean and --sigma.")
     return assess_delivery(problem, dimension, delivery, quantity)
+
+
+def _read_delivery(
+    name: str, units: str, data: Path, data_column: str | None, data_decimal: DecimalMark, data_worksheet: str | None
+) -> Delivery:
+    table = read_table(
+        read_file(data), str(data), decimal=data_decimal, worksheet=data_worksheet, expect=[data_column or name]
+    )
+    return Delivery.of(sizes_in(column_of_sizes(table, data_column, name), units), table.notes)

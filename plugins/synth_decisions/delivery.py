@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 from scipy.special import chdtri, ndtr
@@ -54,7 +53,8 @@ def assess_delivery(problem: Problem, name: str, delivery: Delivery, quantity: f
     law = "truncated_normal" if dimension.distribution.model == "truncated_normal" else "normal"
     lots = {"model": "fixed", "cp": 1 / (6 * sd), "shift": shift / sd}
     delivered = observed(
-        with_keys(problem, dimension, {"distribution": law, "lots": lots}), partial(_verdict, dimension, delivery)
+        with_keys(problem, dimension, {"distribution": law, "lots": lots}),
+        lambda judged: [_verdict(dimension, delivery, judged)],
     )
     requirements = affected(delivered, name)
     replacements = {"centred": synth.analyze(with_keys(problem, dimension, {"distribution": law, "lots": "centred"}))}

@@ -10,58 +10,61 @@ from synth.findings import Cell
 from synth.plugin import Dimension, Estimate, Event, Finding, Judged, Law, Normal, OpenLaw, Problem
 from synth_decisions.variants import found, has_capability_rule, observed
 
-KEY = "sensitivity"
-KEY_ELASTICITY = 10.0
-"""A tenth more width doubles the rate, to first order."""
+KEY_WIDENING = 0.1
 KEY_CAPABILITY_DROP = 0.1
 SMOOTH_STEP, ROUGH_STEP = 0.004, 0.03
-COLUMNS = [
-    "dimension",
-    "width",
-    "ppm per unit of width",
-    "elasticity to width",
-    "ppm per Cp",
-    "elasticity to Cp",
-    "ppm per Cpk",
-    "elasticity to Cpk",
-    "key by",
-]
+CAUSES = ("width", "Cp", "Cpk")
+
+Elasticities = tuple[float, float | None, float | None]
 
 
 def sensitivities(problem: Problem) -> list[Finding]:
-    """One finding per requirement. An elasticity is the per cent of rate for one per cent of the cause."""
-    result = observed(problem, _finding)
-    first, *others = found(result, KEY)
-    return [first.model_copy(update={"warnings": [*first.warnings, *result.warnings]}), *others]
+    """Each requirement's elasticities, then its sensitivities."""
+    result = observed(problem, _findings)
+    first, *others = found(result, "elasticities", "sensitivities")
+    return [first.model_copy(update={"warnings": result.warnings}), *others]
 
 
-def _finding(judged: Judged) -> Finding:
+def _findings(judged: Judged) -> list[Finding]:
     name, ppm = judged.requirement.name, judged.estimate.rate * 1e6
-    title, values = f"Sensitivity of {name}", {"requirement": name, "ppm": ppm}
+    title, values = f"Elasticities of {name}", {"requirement": name, "ppm": ppm}
     if not judged.estimate.modes:
-        return Finding(key=KEY, title=title, values=values, note="No failure was found, so the rate has no slope.")
+        return [
+            Finding(key="elasticities", title=title, values=values, note="No failure was found: there is no slope.")
+        ]
     slopes = _Slopes(judged)
     dimensions = [dimension for dimension in judged.dimensions.values() if dimension.width > 0]
-    rows = [_row(dimension, slopes, ppm) for dimension in sorted(dimensions, key=lambda d: -abs(slopes.to_width(d)))]
-    keys = ", ".join(str(row[0]) for row in rows if row[-1])
-    note = (
-        f"Key characteristics: {keys or 'none'}. A dimension is key if, to first order, the rate doubles "
-        "when its width grows by 10 % or its Cp or Cpk falls by 0.1."
-    )
-    return Finding(key=KEY, title=title, values=values, note=note, columns=COLUMNS, rows=rows)
+    relative: list[list[Cell]] = []
+    absolute: list[list[Cell]] = []
+    for dimension in sorted(dimensions, key=lambda dimension: -abs(slopes.to_width(dimension))):
+        elasticities = (slopes.to_width(dimension), *slopes.to_indices(dimension))
+        causes = zip(elasticities, (dimension.width, dimension.cp, dimension.cpk), strict=True)
+        relative.append([dimension.name, *elasticities, ", ".join(_key_causes(dimension, elasticities))])
+        absolute.append([dimension.name, *(None if own is None else own * ppm / at for own, at in causes)])
+    keys = ", ".join(str(row[0]) for row in relative if row[-1]) or "none"
+    return [
+        Finding(
+            key="elasticities",
+            title=title,
+            note=f"Per cent of rate for one per cent of the cause. Key characteristics: {keys}.",
+            values=values,
+            columns=["dimension", *(f"to {cause}" for cause in CAUSES), "key by"],
+            rows=relative,
+        ),
+        Finding(
+            key="sensitivities",
+            title=f"Sensitivities of {name}",
+            note=f"In ppm, for {f'1 {judged.problem.units}' if judged.problem.units else 'a unit'} of width or 1 of an index.",
+            columns=["dimension", *(f"per {cause}" for cause in CAUSES)],
+            rows=absolute,
+        ),
+    ]
 
 
-def _row(dimension: Dimension, slopes: _Slopes, ppm: float) -> list[Cell]:
-    to_width = slopes.to_width(dimension)
-    row: list[Cell] = [dimension.name, dimension.width, to_width * ppm / dimension.width, to_width]
-    reasons = ["width"] if to_width >= KEY_ELASTICITY else []
-    for label, index, elasticity in zip(
-        ("Cp", "Cpk"), (dimension.cp, dimension.cpk), slopes.to_indices(dimension), strict=True
-    ):
-        row += [None, None] if elasticity is None else [elasticity * ppm / index, elasticity]
-        if elasticity is not None and -KEY_CAPABILITY_DROP * elasticity / index >= 1:
-            reasons.append(label)
-    return [*row, ", ".join(reasons)]
+def _key_causes(dimension: Dimension, elasticities: Elasticities) -> list[str]:
+    """Those whose small change doubles the rate, to first order."""
+    changes = (KEY_WIDENING, -KEY_CAPABILITY_DROP / dimension.cp, -KEY_CAPABILITY_DROP / dimension.cpk)
+    return [cause for cause, own, by in zip(CAUSES, elasticities, changes, strict=True) if (own or 0) * by >= 1]
 
 
 class _Slopes:

@@ -13,22 +13,22 @@ from synth.results import Result
 
 
 class _Observer:
-    def __init__(self, look: Callable[[Judged], Finding]) -> None:
+    def __init__(self, look: Callable[[Judged], list[Finding]]) -> None:
         self._look = look
 
     @hookimpl
     def synth_findings(self, judged: Judged) -> list[Finding]:
-        return [self._look(judged)]
+        return self._look(judged)
 
 
-def observed(problem: Problem, look: Callable[[Judged], Finding]) -> Result:
-    """The analysis, with one more finding on each requirement."""
+def observed(problem: Problem, look: Callable[[Judged], list[Finding]]) -> Result:
+    """The analysis, with more findings on each requirement."""
     source = replace(problem.source, plugins=(*problem.source.plugins, _Observer(look)))
     return synth.analyze(replace(problem, source=source))
 
 
-def found(result: Result, key: str) -> list[Finding]:
-    return [finding for own in result.requirements.values() for finding in own.findings if finding.key == key]
+def found(result: Result, *keys: str) -> list[Finding]:
+    return [finding for own in result.requirements.values() for finding in own.findings if finding.key in keys]
 
 
 def dimension_named(problem: Problem, name: str) -> Dimension:

@@ -44,7 +44,7 @@ def assess_waiver(
 def _zone_keys(
     dimension: Dimension, width: float | None, tolerance: str | None, inertia: float | None
 ) -> dict[str, Any]:
-    """Always a zone, so that a lower Cp means more scatter even where sigma was written."""
+    """A written sigma becomes a zone, so that a lower Cp means more scatter."""
     if sum(asked is not None for asked in (width, tolerance, inertia)) > 1:
         raise InputError("the waiver asks for several zones", remedy="Give one of --width, --tolerance and --inertia.")
     if dimension.notation == "inertia":
@@ -55,6 +55,8 @@ def _zone_keys(
         raise InputError(f"{dimension.name} has a zone, not an inertia", remedy="Give --width or --tolerance.")
     if tolerance is not None:
         return {"nominal": dimension.nominal, "tolerance": tolerance}
+    if width is None and dimension.notation != "sigma":
+        return {}
     half = (width or dimension.width) / 2
     return {"nominal": dimension.nominal, "limits": [dimension.middle - half, dimension.middle + half]}
 

@@ -64,7 +64,7 @@ def _specification(dimension: Dimension) -> Choice | None:
 
 
 def _lots(dimension: Dimension) -> Choice:
-    """A dimension's own law, such as uniform, already covers all its lots, so it wins over the default lots."""
+    """The default lots spare an exact size, and a dimension whose own law, such as uniform, covers all its lots."""
     distribution, lots = dimension.distribution, dimension.lots
     own_law = distribution.model not in LOT_DISTRIBUTIONS and not distribution.place.startswith("defaults")
-    return CENTRED if own_law and lots.place.startswith("defaults") else lots
+    return CENTRED if (own_law or dimension.width == 0) and lots.place.startswith("defaults") else lots

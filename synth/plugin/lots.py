@@ -53,7 +53,7 @@ class ConformityZone(ABC):
             return False
         return bool(abs(shift) <= self.greatest_shift(np.array(min(sd, self.greatest_sd))) + ROUNDING)
 
-    def outline(self, count: int = 129) -> tuple[Array, Array]:
+    def outline(self, count: int = 257) -> tuple[Array, Array]:
         """Shifts and standard deviations along the right-hand edge, upwards, with every corner."""
         rise = np.sin(np.linspace(0, np.pi / 2, count))
         corners = [sd for sd in self.corners if self.least_sd < sd < self.greatest_sd]
