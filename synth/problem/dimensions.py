@@ -123,6 +123,7 @@ class Workshop:
         fixed = width == 0 or ("fixed" in keys and keys["fixed"].value)
         widths, width_range = ((), (width, width)) if width == 0 else self._allowed(name, keys, nominal, width, fixed)
         copied = {key: keys[key].value for key in COPIED_KEYS if key in keys}
+        own_class = iso_class(keys["tolerance"].value) if notation == "tolerance" else None
         priced = isinstance(copied.get("cost"), Choice) or isinstance(shared_cost, Choice)
         return Dimension(
             name,
@@ -130,16 +131,29 @@ class Workshop:
             middle,
             width,
             notation,
-            iso_class=iso_class(keys["tolerance"].value) if notation == "tolerance" else None,
+            iso_class=own_class,
             cp=cp,
             cpk=cpk,
             fixed=fixed,
             free=not fixed and (priced or bool(widths) or has_choice),
             width_range=width_range,
             widths=widths,
+            classes=self._classes(keys, own_class, nominal, widths) if own_class and "grades" in keys else {},
             process=process,
             **copied,
         )
+
+    def _classes(
+        self, keys: Keys, like: str, nominal: float, widths: tuple[float, ...]
+    ) -> dict[float, tuple[str, float]]:
+        classes = {}
+        for grade in keys["grades"].value if widths else ():
+            if (width := iso.grade_width(grade, nominal, self.units)) in widths:
+                name = iso.with_grade(like, grade)
+                with at(keys["grades"].place):
+                    lower, upper = deviations(name, nominal, self.units)
+                classes[width] = name, float(exact(nominal) + (lower + upper) / 2)
+        return classes
 
     def _operation_cost(self, keys: Keys) -> float | Choice | None:
         """The operation's cost takes the place of the default cost."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+import string
 from contextlib import suppress
 from decimal import Decimal
 from functools import cache
@@ -23,9 +24,7 @@ class _Undefined(Exception):
 
 def grade_width(grade: int | str, nominal: float, units: str = "mm") -> float:
     """The whole zone of a grade (7, "IT7" or "IT01") at a nominal size, both in `units`."""
-    number = str(grade).upper().removeprefix("IT").strip()
-    if number not in GRADES:
-        raise InputError(f"'{grade}' is not an ISO 286 grade", remedy="Use IT01, IT0 or IT1 to IT18.")
+    number = _grade_number(grade)
     scale = millimetres_per(units)
     size = _size(nominal, scale)
     try:
@@ -55,9 +54,14 @@ def class_deviations(name: str, nominal: float, units: str = "mm") -> tuple[floa
     return float(lower / 1000 / scale), float((lower + width) / 1000 / scale)
 
 
+def with_grade(name: str, grade: int | str) -> str:
+    """The class of the same letter in another grade."""
+    return name.rstrip(string.digits) + _grade_number(grade)
+
+
 def matching_class(like: str, nominal: float, lower: Decimal, upper: Decimal, units: str) -> str | None:
     """The class of hole or shaft, as `like` is, that has these deviations. Its own letter comes first."""
-    own = like.rstrip("0123456789")
+    own = like.rstrip(string.digits)
     others = sorted(letter if own.islower() else letter.upper() for letter in _letters())
     width = upper - lower
     for grade in GRADES:
@@ -83,6 +87,13 @@ def general_tolerance(general_class: str, nominal: float, units: str = "mm") -> 
         return float(_look_up(tables.GENERAL_TOLERANCES, general_class, size) / scale)
     except _Undefined:
         raise _undefined(f"ISO 2768 has no class {general_class}", size) from None
+
+
+def _grade_number(grade: int | str) -> str:
+    number = str(grade).upper().removeprefix("IT").strip()
+    if number not in GRADES:
+        raise InputError(f"'{grade}' is not an ISO 286 grade", remedy="Use IT01, IT0 or IT1 to IT18.")
+    return number
 
 
 def _size(nominal: float, scale: Decimal) -> Decimal:

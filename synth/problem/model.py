@@ -51,6 +51,8 @@ class Dimension:
     nominal_range: tuple[float, float] | None = None
     widths: tuple[float, ...] = ()
     """The only widths allowed, ascending, from `widths` or from ISO 286 `grades`."""
+    classes: Mapping[float, tuple[str, float]] = field(default_factory=dict)
+    """With `grades` on an ISO class: for each of `widths`, the class of the same letter, and its middle."""
     process: str | None = None
     """The process whose keys this dimension holds: the one written, or else the cheapest that fits the width."""
     process_is_written: bool = False

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator
 from itertools import islice
 
 from synth.errors import InputError
-from synth.problem.data.numerals import DecimalMark, is_number
+from synth.problem.data.numerals import DecimalMark, is_number, unit_symbol
 
 SAMPLE_LINES = 200
 MAX_LINE = 100_000
@@ -57,7 +57,7 @@ def _score(sample: list[str], separator: str) -> tuple[int, int]:
     """The right separator sets the most numbers free. With none to find, it splits the most lines."""
     if separator in _SPACES:
         rows = [_SPACES[separator].split(line.strip()) for line in sample if not re.search(r"[\t;|]", line)]
-        counts = [(sum(map(is_number, row)), len(row)) for row in rows]
+        counts = [(sum(map(is_number, row)), len(row) - bool(unit_symbol(row[-1]))) for row in rows]
         split = [numbers for numbers, cells in counts if numbers and cells > 1 and cells - numbers <= 1]
         return (sum(split) if 2 * len(split) > sum(numbers > 0 for numbers, _ in counts) else 0), 0
     rows = [next(csv.reader([line], delimiter=separator, skipinitialspace=True)) for line in sample]

@@ -27,9 +27,9 @@ _BRACKETED = re.compile(r"(.*?)\s*[(\[]\s*([^()\[\]]*?)\s*[)\]]\s*:?")
 _SIGN_IN_BRACKETS = re.compile(r"([(\[])(±|\+/-|[-+]) ?(?=\w)")
 _TRAILING = re.compile(r"(.+?)(?:\s*[,/_]\s*|\s+in\s+|\s+en\s+|\s+)([^\s,/_]+)")
 _NO_KNOWN_UNIT = re.compile(r"[-–%]|\[\D*\]")
-_FAULTY_FIGURE = re.compile(r"\d[-.,/．]\d|^#[A-Z]|^[-+]?inf(inity)?$", re.IGNORECASE)
+_FAULTY_FIGURE = re.compile(r"^\d|\d[-.,/．]\d|^#[A-Z]|^[-+]?inf(inity)?$", re.IGNORECASE)
 _RULE = re.compile(r"[-=:]{3,}|```\w*")
-_OTHER_SEPARATOR = re.compile(r"[;\t|,]\s*[-+]?\.?\d")
+OTHER_SEPARATOR = re.compile(r"[;\t|,]\s*[-+]?\.?\d")
 
 
 def fold(label: str) -> str:
@@ -85,7 +85,7 @@ def reason_to_set_aside(row: Row, first: str, width: int) -> str | None:
     if is_summary(first):
         return "a total or statistic"
     if width > 1 and first == row[0] and _filled(row) == 1 and not is_number(first):
-        return None if _OTHER_SEPARATOR.search(first) else "a heading or remark"
+        return None if OTHER_SEPARATOR.search(first) else "a heading or remark"
     return None
 
 

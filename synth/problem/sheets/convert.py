@@ -126,7 +126,7 @@ class _Names:
         stem = "_".join("".join(letter if f"_{letter}".isidentifier() else " " for letter in text).split())
         stem = stem if stem.isidentifier() else f"d_{stem}".rstrip("_")
         for _ in range(count):
-            name = stem if count == 1 else None
+            name = stem if count == 1 and not self.counts[stem] else None
             while name is None or name in self.taken:
                 self.counts[stem] += 1
                 name = f"{stem}_{self.counts[stem]}"

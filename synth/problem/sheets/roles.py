@@ -81,7 +81,7 @@ HEADERS: dict[str, tuple[str, ...]] = {
 }
 ZONE_ROLES = ("plus", "minus", "tolerance", "min", "max", "plus_minus", "width", "sigma")
 SIZE_ROLES = (*ZONE_ROLES, "nominal", "min_width", "max_width")
-PAIRS = (("plus", "minus"), ("min", "max"), ("min_width", "max_width"))
+PAIRS = (("plus", "minus"), ("min", "max"))
 
 SIGNS = dict.fromkeys(("+", "+ve", "pos", "positive", "positiv", "positif", "plus", "add", "increasing"), 1.0)
 SIGNS |= dict.fromkeys(

@@ -6,7 +6,7 @@ import re
 from collections.abc import Sequence
 from decimal import Decimal
 
-from synth.problem.data.layout import fold, is_summary, label_and_unit
+from synth.problem.data.layout import OTHER_SEPARATOR, fold, is_summary, label_and_unit
 from synth.problem.sheets.columns import coefficients
 from synth.problem.sheets.roles import HEADERS, ZONE_ROLES
 from synth.problem.sheets.sheet import Sheet
@@ -50,7 +50,8 @@ def parts_only(sheet: Sheet, indices: Sequence[int]) -> list[int]:
 def _plain_reason(sheet: Sheet, index: int) -> str | None:
     name = sheet.text("name", index)
     if not any(sheet.text(role, index) for role in ("nominal", *ZONE_ROLES)):
-        return "a row with no size"
+        is_unfinished = name and (sheet.text("direction", index) or OTHER_SEPARATOR.search(name))
+        return None if is_unfinished and not is_summary(name) else "a row with no size"
     return TOTAL if is_summary(name) or _COMPUTED.fullmatch(fold(label_and_unit(name)[0])) else None
 
 
