@@ -16,12 +16,15 @@ from scipy.special import log_ndtr, ndtr, ndtri, ndtri_exp
 from synth.plugin import Array, Estimate, Event, Judged, Normal
 from synth_apta.planes import Planes, copies_of, log_rate_of, moments_of
 from synth_apta.population import SAMPLE_SIZE, Mixed, inspected_like
+from synth_mc.effort import calls_in
 
 DRAWS = 2**19
 SET_COUNTS = (2**12, 2**16)
 FEW_CHECKS, MANY_CHECKS = 12, 120
 WANTED_SHARE_ERROR = 0.01
-CHECK_SECONDS = 3.0
+CHECK_PRECISION = 0.05
+CALLS_PER_CHECK = 10_000
+CHECK_SECONDS = 2.0
 """Counted from the model's declared cost, not from a clock."""
 INDEX_RANGE = (-8.0, 37.0)
 
@@ -44,20 +47,28 @@ class Spread:
 def spread_between_lots(judged: Judged, mixed: Mapping[int, Mixed], threshold: float) -> Spread:
     """`mixed` holds the random lots, by input. The sets are checked until their share above `threshold` is firm."""
     sets = _Sets(judged, mixed)
-    states = judged.event.states
-    if states.black_box or states.costly or FEW_CHECKS * _seconds(judged) > CHECK_SECONDS:
+    affordable = calls_in(judged.event, CHECK_SECONDS)
+    if is_rationed(judged) or affordable < FEW_CHECKS * CALLS_PER_CHECK:
         return Spread(_with_mean_rate(sets.first_indices, judged.estimate.rate), None)
     spread = sets.corrected(FEW_CHECKS, degree=1)
     _, low, high = spread.share_above(threshold)
-    if high - low > 2 * WANTED_SHARE_ERROR and MANY_CHECKS * _seconds(judged) <= CHECK_SECONDS:
-        return sets.corrected(MANY_CHECKS, degree=2)
+    checks = min(MANY_CHECKS, FEW_CHECKS * affordable // max(sets.calls, 1) - FEW_CHECKS)
+    if high - low > 2 * WANTED_SHARE_ERROR and checks >= 3 * FEW_CHECKS:
+        return sets.corrected(checks, degree=2)
     return spread
+
+
+def is_rationed(judged: Judged) -> bool:
+    """Whether the model's calls are too precious for work that the user did not ask for."""
+    states = judged.event.states
+    return states.costly or (states.black_box and judged.options.max_calls is not None)
 
 
 class _Sets:
     def __init__(self, judged: Judged, mixed: Mapping[int, Mixed]) -> None:
         self._judged, self._rows = judged, list(mixed)
-        self._options = replace(judged.options, purpose="steer", memory={}, avoid=(), progress=lambda share: None)
+        self._options = replace(judged.options, purpose="steer", memory={}, limit=None, precision=CHECK_PRECISION)
+        self.calls = 0
         event, space = judged.event, judged.event.space
         count = int(np.clip(DRAWS // space.size, *SET_COUNTS))
         points = _even_points(space.size + 1, count)
@@ -96,6 +107,7 @@ class _Sets:
         event, space = self._judged.event, self._judged.event.space
         laws = {i: inspected_like(space.laws[i], Normal(*self._lots[:, i, j].tolist())) for i in self._rows}
         estimate = self._options.methods("auto")(Event(event.states, space.with_laws(laws)), self._options)
+        self.calls += estimate.calls
         if estimate.modes:
             return float(_index_at(log_rate_of(np.array([mode.index for mode in estimate.modes]))))
         return max(float(self.first_indices[j]), _least_index(estimate))
@@ -104,11 +116,6 @@ class _Sets:
 def _least_index(estimate: Estimate) -> float:
     """What an estimate that found no failure still shows."""
     return -float(ndtri(max(estimate.interval[1] if estimate.interval else 0.0, 1e-12)))
-
-
-def _seconds(judged: Judged) -> float:
-    """The cost of checking one set."""
-    return 2e4 * judged.event.states.seconds_per_sample
 
 
 def _index_at(log_rate: Array) -> Array:

@@ -11,6 +11,7 @@ from synth.plugin import Event, Finding, Judged
 from synth.plugin.lots import ConformityZone
 from synth_apta.climb import Choice, worst_on_plane
 from synth_apta.planes import Planes, copies_of, moments_of
+from synth_apta.spread import is_rationed
 from synth_apta.worst import WorstLot
 from synth_inertial.zones import StatisticalZone
 
@@ -44,7 +45,7 @@ def _guarantee(judged: Judged, zones: Mapping[str, ConformityZone]) -> tuple[dic
     specified = [i for i, given in enumerate(states.inputs) if given.kind == "value" and given.name in zones]
     if not specified:
         return {}, ""
-    if states.black_box or states.costly:
+    if is_rationed(judged):
         return {}, 'The model is too costly to search unasked: lots = "worst" gives the guaranteed rate.'
     lots = {i: WorstLot(event.space.laws[i], zones[states.inputs[i].name]) for i in specified}
     options = replace(judged.options, purpose="steer", memory={}, avoid=())
