@@ -14,6 +14,11 @@ def synth_mechanisms() -> dict[str, str]:
 
 
 @hookimpl
+def synth_commands() -> dict[str, str]:
+    return {"capability": "synth_capability.command:capability"}
+
+
+@hookimpl
 def synth_findings(judged: "Judged") -> "list[Finding] | None":
     table = judged.problem.mechanisms.get(judged.requirement.mechanism or "", {})
     if table.get("kind") not in ("profile", "holes"):

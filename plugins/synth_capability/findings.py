@@ -17,10 +17,6 @@ from synth_capability.states import ZoneStates
 KEY, TITLE = "zone", "Tolerance for a target index"
 USUAL_INDEX = 1.33
 COUNT_FACTORS = (0.2, 0.5, 1, 2, 5)
-ONE_LOT = (
-    "Each point is drawn from a lot of its own, though one feature comes from one lot. "
-    "Model the shift between lots as a shared dimension."
-)
 
 
 def findings(judged: Judged) -> list[Finding]:
@@ -28,16 +24,13 @@ def findings(judged: Judged) -> list[Finding]:
     if not isinstance(states, ZoneStates):
         return []
     target = judged.requirement.min_cpk or USUAL_INDEX
-    scatter = states.scatter(space)
-    if scatter and states.evaluation.law:
-        law = states.evaluation.law(states.points.count, scatter.bias / scatter.sigma)
-        return [_exact(law, scatter, states.tolerance, target, judged.requirement.max_ppm)]
+    if scatter := states.scatter(space):
+        return [_exact(states.law(scatter), scatter, states.tolerance, target, judged.requirement.max_ppm)]
     if (quantiles := states.sampled(space)) is None:
         return []
     values = _summary(states.tolerance, target, quantiles.median, quantiles.high)
     note = f"Sampled: the tolerance needed is known to ±{target * quantiles.high_error:.2g}. The index is Bothe's."
-    mixed = any(law.between_lots and one.draw for law, one in zip(space.laws, states.inputs, strict=True))
-    return [Finding(key=KEY, title=TITLE, note=note, values=values, warnings=[ONE_LOT] if mixed else [])]
+    return [Finding(key=KEY, title=TITLE, note=note, values=values)]
 
 
 def _summary(tolerance: float, target: float, median: float, high: float) -> dict[str, float]:
@@ -67,11 +60,11 @@ def _exact(law: ZoneLaw, scatter: Scatter, tolerance: float, target: float, max_
     counts = sorted({law.count, *(max(2, round(law.count * factor)) for factor in COUNT_FACTORS)})
     zones = np.linspace(median, sigma * law.quantile(5), 40).tolist()
     curve = Series(label=f"{law.count} points", x=zones, y=[1e6 * law.rate(zone / sigma) for zone in zones])
-    bias = f" and a bias of {scatter.bias:.4g}" if scatter.bias > 1e-9 * sigma else ""
+    bias = f" and a bias of {scatter.bias:.4g}" if abs(scatter.bias) > 1e-9 * sigma else ""
     return Finding(
         key=KEY,
         title=TITLE,
-        note=f"Assumes {law.count} independent normal points with a sigma of {sigma:.4g}{bias}. The index is Bothe's.",
+        note=f"Assumes {law.count} independent points with a sigma of {sigma:.4g}{bias}. The index is Bothe's.",
         values=values,
         columns=["points", "ppm", "index", "tolerance needed"],
         rows=[[count, *_row(replace(law, count=count), sigma, tolerance, target)] for count in counts],
@@ -86,13 +79,13 @@ def _row(law: ZoneLaw, sigma: float, tolerance: float, target: float) -> list[fl
 
 def _largest_sigma(law: ZoneLaw, scatter: Scatter, tolerance: float, target: float) -> float | None:
     """The sigma at which this tolerance has the target index, at the same bias. None if the bias alone fills it."""
-    room, sigma = tolerance - 2 * scatter.bias, scatter.sigma
+    room, sigma = tolerance - 2 * abs(scatter.bias), scatter.sigma
     if room <= 1e-6 * tolerance:
         return None
     for _ in range(50):
         # What the scatter adds to twice the bias is nearly proportional to sigma.
         trial = replace(law, bias=scatter.bias / sigma)
-        ratio = room / (sigma * bothe.limit_for(target, trial.quantile(0), trial.quantile(3)) - 2 * scatter.bias)
+        ratio = room / (sigma * bothe.limit_for(target, trial.quantile(0), trial.quantile(3)) - 2 * abs(scatter.bias))
         sigma *= ratio
         if abs(ratio - 1) < 1e-7:
             return sigma

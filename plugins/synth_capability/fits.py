@@ -16,7 +16,7 @@ ROUNDING = 1e-12
 
 
 def rigid_motions(axes: int, count: int, positions: Array | None) -> Array:
-    """Shifts and, where `positions` (points, coordinates) are known, the tilts of a surface or the turn of a pattern."""
+    """Shifts and, given `positions` (points, coordinates), the tilts of a surface or the turn of a pattern."""
     motions = np.repeat(np.eye(axes)[:, None, :], count, axis=1)
     if positions is not None:
         arms = positions - positions.mean(axis=0)

@@ -12,9 +12,13 @@ from synth_capability import fits
 
 
 class Gauge(ABC):
-    per_point = True
-    """Whether there is one need per point, or one in all."""
-    seconds_per_point = 3e-8
+    linear = False
+    """Whether each need is linear in the deviations."""
+    seconds_per_point = 6e-8
+
+    def labels(self, count: int) -> tuple[str, ...]:
+        """One for each need."""
+        return tuple(f"point {i + 1}" for i in range(count))
 
     @abstractmethod
     def needs(self, deviations: Array) -> Array:
@@ -29,18 +33,33 @@ class Gauge(ABC):
         return self.needs(deviations).max(axis=0)
 
 
-@dataclass(frozen=True)
 class Centred(Gauge):
-    """A band or circle about zero. A quantity beyond the `axes` is a bonus, which widens that point's zone."""
+    """A band about zero."""
 
-    axes: int
+    linear = True
+
+    def labels(self, count: int) -> tuple[str, ...]:
+        return tuple(f"point {i + 1} {side}" for side in ("high", "low") for i in range(count))
 
     def needs(self, deviations: Array) -> Array:
-        return 2 * _lengths(deviations[: self.axes]) - deviations[self.axes :].sum(axis=0)
+        return np.vstack([2 * deviations[0], -2 * deviations[0]])
 
     def slopes(self, deviations: Array, rows: Indices) -> Array:
-        bonus = np.ones_like(deviations[self.axes :])
-        return np.concatenate([2 * _directions(deviations[: self.axes]), -bonus]) * _marked(deviations, rows)
+        sides, points = np.divmod(rows, deviations.shape[1])
+        return (2 - 4 * sides) * _marked(deviations, points)[None]
+
+
+class Round(Gauge):
+    """A circle about zero. A third quantity is a bonus, which widens that hole's zone."""
+
+    seconds_per_point = 1.2e-7
+
+    def needs(self, deviations: Array) -> Array:
+        return 2 * _lengths(deviations[:2]) - deviations[2:].sum(axis=0)
+
+    def slopes(self, deviations: Array, rows: Indices) -> Array:
+        bonus = np.ones_like(deviations[2:])
+        return np.concatenate([2 * _directions(deviations[:2]), -bonus]) * _marked(deviations, rows)
 
 
 class Floating(Gauge):
@@ -76,8 +95,10 @@ class MinimumZone(Gauge):
     """The least zone that any rigid motion allows: the definition in the standards."""
 
     basis: Array
-    per_point = False
     seconds_per_point = 3e-6
+
+    def labels(self, count: int) -> tuple[str, ...]:
+        return ("zone",)
 
     def needs(self, deviations: Array) -> Array:
         return 2 * _lengths(fits.minimum_zone(deviations, self.basis)[0]).max(axis=0, keepdims=True)
@@ -91,7 +112,7 @@ class MinimumZone(Gauge):
 
 
 def _lengths(vectors: Array) -> Array:
-    return np.sqrt((vectors**2).sum(axis=0))
+    return np.sqrt(np.einsum("a...,a...->...", vectors, vectors))
 
 
 def _directions(vectors: Array) -> Array:

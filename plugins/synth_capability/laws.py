@@ -1,4 +1,4 @@
-"""Exact laws of the zone that n independent normal points need. Lengths are in units of one point's sigma.
+"""Exact laws of the zone that n independent points need. Lengths are in units of one point's sigma.
 
 Everything is carried in logarithms, so that a rate of 1e-300 and a yield of 1e-300 both keep a gradient.
 """
@@ -13,18 +13,19 @@ import numpy as np
 from scipy.special import i0e, log_ndtr, ndtr, ndtri_exp
 
 from synth.plugin import Array
+from synth_capability.shapes import NORMAL, Shape
 
 LOG_HALF = math.log(0.5)
 REACH = 9.0
 """Beyond so many sigmas, a normal density adds nothing to an integral."""
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(64)
-_GRID, _GRID_STEP = np.linspace(-REACH, REACH, 901, retstep=True)
 
 
 @dataclass(frozen=True)
 class ZoneLaw(ABC):
     count: int
     bias: float = 0.0
+    shape: Shape = NORMAL
 
     @abstractmethod
     def log_rate(self, zone: float) -> float:
@@ -44,12 +45,14 @@ class ZoneLaw(ABC):
 
     def quantile(self, index: float) -> float:
         """The zone with this reliability index: 0 gives the median, and 3 the 99.865 % quantile."""
-        zone, step = 2 * abs(self.bias) + 5, 1e-6
+        zone, low, high, step = 2 * abs(self.bias) + 5, 0.0, math.inf, 1e-6
         for _ in range(100):
             here = self.index(zone)
-            change = (index - here) * step * zone / (self.index(zone * (1 + step)) - here)
-            zone = max(zone + change, zone / 4)
-            if abs(change) < 1e-9 * zone:
+            low, high = (zone, high) if here < index else (low, zone)
+            rise = self.index(zone * (1 + step)) - here
+            newton = zone * (1 + step * (index - here) / rise) if 0 < rise < math.inf else math.nan
+            zone, before = newton if low <= newton <= high else min(2 * zone, (low + high) / 2), zone
+            if abs(zone - before) < 1e-9 * zone:
                 break
         return zone
 
@@ -75,14 +78,18 @@ class Band(WorstPoint):
     """Profile with datums: the zone is 2·max |δ|."""
 
     def log_outside(self, radius: float) -> float:
-        return float(np.logaddexp(log_ndtr(self.bias - radius), log_ndtr(-self.bias - radius)))
+        low, high = self._edges(radius)
+        return float(np.logaddexp(log_ndtr(low), log_ndtr(-high)))
 
     def log_inside(self, radius: float) -> float:
-        return float(_log_between(np.array(-self.bias - radius), np.array(-self.bias + radius)))
+        return float(_log_between(*self._edges(radius)))
+
+    def _edges(self, radius: float) -> Array:
+        return self.shape.score(np.array([-radius, radius]) - self.bias)
 
 
 class Circle(WorstPoint):
-    """Position of holes: the zone is the diameter 2·max R, where R follows Rice's law with a radial bias."""
+    """Position of holes: the zone is the diameter 2·max R, where R follows Rice's law. For normal points only."""
 
     def log_outside(self, radius: float) -> float:
         bias = abs(self.bias)
@@ -102,17 +109,21 @@ class Range(ZoneLaw):
     """Profile without datums: the zone is max δ - min δ. Both integrals run over the lowest point."""
 
     def log_rate(self, zone: float) -> float:
-        lowest = _GRID - zone / 2
-        above = log_ndtr(-lowest)
-        others = self.count - 1
-        return self._over_lowest(lowest, others * above + _log_any(log_ndtr(-lowest - zone) - above, others))
+        lowest, top = self._edges(zone)
+        above, others = log_ndtr(-lowest), self.count - 1
+        return self._over(lowest, others * above + _log_any(log_ndtr(-top) - above, others))
 
     def log_yield(self, zone: float) -> float:
-        lowest = _GRID - zone / 2
-        return self._over_lowest(lowest, (self.count - 1) * _log_between(lowest, lowest + zone))
+        lowest, top = self._edges(zone)
+        return self._over(lowest, (self.count - 1) * _log_between(lowest, top))
 
-    def _over_lowest(self, lowest: Array, log_chance: Array) -> float:
-        return _log_sum(log_chance - lowest**2 / 2) + math.log(self.count * _GRID_STEP / math.sqrt(2 * math.pi))
+    def _edges(self, zone: float) -> tuple[Array, Array]:
+        lowest = self.shape.lowest_points(zone)
+        return lowest, np.maximum(lowest, self.shape.score(self.shape.deviation(lowest) + zone))
+
+    def _over(self, lowest: Array, log_chance: Array) -> float:
+        weight = self.count * (lowest[1] - lowest[0]) / math.sqrt(2 * math.pi)
+        return _log_sum(log_chance - lowest**2 / 2) + math.log(weight)
 
 
 def _log_any(log_chance: Array, count: int) -> Array:
@@ -131,7 +142,7 @@ def _log_between(low: Array, high: Array) -> Array:
 
 def _log_sum(logs: Array) -> float:
     top = logs.max()
-    return float(top + np.log(np.exp(logs - top).sum()))
+    return float(top + np.log(np.exp(logs - top).sum())) if top > -np.inf else -math.inf
 
 
 def _tail_length(distance: float) -> float:

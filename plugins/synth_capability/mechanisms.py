@@ -12,7 +12,7 @@ from pydantic import Field
 from synth.plugin import Array, InputError, Mechanism, Requirement, Scope, suggest
 from synth.plugin.tables import Schema, validate
 from synth_capability.fits import rigid_motions
-from synth_capability.gauges import Centred, Floating, LeastSquares, MinimumZone
+from synth_capability.gauges import Centred, Floating, LeastSquares, MinimumZone, Round
 from synth_capability.laws import Band, Circle, Range
 from synth_capability.points import MAX_POINTS, Points
 from synth_capability.states import Evaluation, ZoneStates
@@ -46,19 +46,26 @@ class Feature(Mechanism):
             if each.black_box:
                 remedy = "Write it as a plain formula: it is evaluated at every point of every sample."
                 raise InputError("cannot call a plugin's black box", place=f"{place}.{key}", remedy=remedy)
-        used = {name for each in formulas for name in each.names}
-        for name in table.shared:
-            if name not in used:
-                cause = f"'{name}' is not a dimension that the deviations use"
-                raise InputError(cause, place=f"{place}.shared", remedy=suggest(name, used))
-        if not used.difference(table.shared):
-            remedy = "Use a dimension that is not shared, such as the error of the process."
-            raise InputError("nothing varies from point to point", place=place, remedy=remedy)
+        self._check_sharing({name for each in formulas for name in each.names}, table.shared)
         positions = self._positions(table)
         count = (table.count or 0) if positions is None else len(positions)
         number = list(self.scope.problem.mechanisms).index(place.removeprefix("mechanisms."))
         self.points = Points(formulas, count, table.shared, number, centres=self.axes == 2)
         self.basis = rigid_motions(self.axes, count, positions)
+
+    def _check_sharing(self, used: set[str], shared: list[str]) -> None:
+        place, own = self.scope.place, used.difference(shared)
+        for name in shared:
+            if name not in used:
+                cause = f"'{name}' is not a dimension that the deviations use"
+                raise InputError(cause, place=f"{place}.shared", remedy=suggest(name, used))
+        if not own:
+            remedy = "Use a dimension that is not shared, such as the error of the process."
+            raise InputError("nothing varies from point to point", place=place, remedy=remedy)
+        for correlation in self.scope.problem.correlations:
+            if correlation.rho and (names := sorted(own.intersection(correlation.between))):
+                cause = f"'{names[0]}' is drawn anew at each point, so it cannot be correlated"
+                raise InputError(cause, place=place, remedy="Put what the points have in common in a shared dimension.")
 
     def _positions(self, table: FeatureTable) -> Array | None:
         place = self.scope.place
@@ -89,6 +96,9 @@ class Feature(Mechanism):
             raise InputError(cause, place=f"{place}.expr", remedy=suggest(name, known))
         if requirement.min is not None:
             raise InputError("a zone has no lower limit", place=f"{place}.min", remedy="Remove it.")
+        if requirement.min_cpk and requirement.screened_by:
+            remedy = "Use max_ppm, or remove screened_by."
+            raise InputError("a screened zone has no capability index", place=f"{place}.min_cpk", remedy=remedy)
         tolerance = requirement.max
         has_bonus = len(self.points.formulas) > self.axes
         if tolerance is None or tolerance < 0 or (tolerance == 0 and not has_bonus):
@@ -116,7 +126,7 @@ class Profile(Feature):
         floating = Evaluation(Floating(), Range)
         tilts = self.basis.shape[2] > 1
         return {
-            "with_datums": Evaluation(Centred(1), Band),
+            "with_datums": Evaluation(Centred(), Band),
             "without_datums": floating,
             "least_squares": Evaluation(LeastSquares(Floating(), self.basis)) if tilts else floating,
             "minimum_zone": Evaluation(MinimumZone(self.basis)) if tilts else floating,
@@ -136,8 +146,8 @@ class Holes(Feature):
     def evaluations(self) -> dict[str, Evaluation]:
         law = Circle if len(self.points.formulas) == self.axes else None
         return {
-            "position": Evaluation(Centred(2), law),
-            "pattern": Evaluation(Centred(2), law, centred=2),
-            "least_squares": Evaluation(LeastSquares(Centred(2), self.basis)),
+            "position": Evaluation(Round(), law),
+            "pattern": Evaluation(Round(), law, centred=2),
+            "least_squares": Evaluation(LeastSquares(Round(), self.basis)),
             "minimum_zone": Evaluation(MinimumZone(self.basis)),
         }

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from synth.plugin import Array, Formulas, Indices, Input, Space
+from synth.plugin import Array, Formulas, Indices, Input, Normal, Space
+from synth_capability.shapes import NORMAL, Shape, Tabled
 
 MAX_POINTS = 2000
 MAX_QUANTITIES = 3
@@ -15,11 +16,12 @@ MAX_QUANTITIES = 3
 
 @dataclass(frozen=True)
 class Scatter:
-    """The normal law of any one point, with the derivatives of (bias, sigma), each shaped (2, inputs)."""
+    """The law of any one point, with the derivatives of (bias, sigma), each shaped (2, inputs)."""
 
     bias: float
-    """The distance of the mean from the middle of the zone."""
+    """The mean deviation; on two axes, its length."""
     sigma: float
+    shape: Shape
     by_width: Array
     by_middle: Array
 
@@ -56,7 +58,10 @@ class Points:
         result = np.empty((len(self.formulas), self.count, x.shape[1]))
         for quantity, sign, rows in self._terms(centred):
             value = self.formulas[quantity](_side_by_side(x, rows)).reshape(rows.shape[1], -1)
-            result[quantity] = value if sign > 0 else result[quantity] - value
+            if sign > 0:
+                result[quantity] = value
+            else:
+                result[quantity] -= value
         return result
 
     def pull_back(self, x: Array, weights: Array, *, centred: int = 0) -> Array:
@@ -74,28 +79,38 @@ class Points:
         return gradient
 
     def scatter(self, space: Space, *, centred: int = 0, offset_matters: bool = True) -> Scatter | None:
-        """None unless the points are independent and alike, with one normal law on every axis."""
-        if not space.is_normal or space.correlation is not None or any(f.affine is None for f in self.formulas):
+        """None unless the points are independent and alike, with one known law on every axis."""
+        if any(each.affine is None for each in self.formulas):
             return None
         if not all(_alike(space.means[rows]) and _alike(space.sds[rows]) for rows in self._draws):
             return None
         axes = len(self.formulas)
         weights = np.eye(axes)[:, None, :] * np.ones((self.count, 1)) / self.count
         origin = np.zeros((space.size, axes))
-        # The mean of each axis over the points is `offsets + matrix @ x`.
+        # Each axis's mean over the points is affine in the inputs, with this matrix.
         matrix = self.pull_back(origin, weights, centred=centred).T
-        offsets = self.at(origin, centred=centred)[:, 0, 0]
+        means = self.at(origin, centred=centred)[:, 0, 0] + matrix @ space.means
         own = np.array([one.draw > 0 for one in self.inputs])
         if offset_matters and (matrix * space.sds)[:, ~own].any():
             return None
         shares = self.count * (matrix * space.sds * own) ** 2
-        variances, means = shares.sum(axis=1), offsets + matrix @ space.means
-        sigma, bias = float(np.sqrt(variances.mean())), float(np.linalg.norm(means)) * offset_matters
-        if sigma == 0 or not _alike(variances[None]) or (bias > 1e-9 * sigma and not self._same_errors()):
+        sigma, length = float(np.sqrt(shares.sum() / axes)), float(np.linalg.norm(means))
+        shape = self._shape(space, matrix, np.flatnonzero(shares.any(axis=0)))
+        if shape is None or not _alike(shares.sum(axis=1)[None]) or (length > 1e-9 * sigma and not self._same_errors()):
             return None
-        bias_by_middle = means @ matrix / bias if bias else np.zeros(space.size)
-        by_width = np.array([bias_by_middle * (space.means - space.middles), shares.mean(axis=0) / sigma])
-        return Scatter(bias, sigma, by_width, np.array([bias_by_middle, np.zeros(space.size)]))
+        direction = offset_matters * (np.ones(1) if axes == 1 else means / (length or 1))
+        by_middle = np.array([direction @ matrix, np.zeros(space.size)])
+        by_width = np.array([by_middle[0] * (space.means - space.middles), shares.mean(axis=0) / sigma])
+        return Scatter(float(direction @ means), sigma, shape, by_width, by_middle)
+
+    def _shape(self, space: Space, matrix: Array, varying: Indices) -> Shape | None:
+        """Normal errors add up to a normal one. Another law must be alone, on one axis, and keep its shape."""
+        laws = [space.laws[i] for i in varying]
+        if all(isinstance(law, Normal) for law in laws):
+            return NORMAL if laws else None
+        alone = len(matrix) == 1 and len(laws) == self.count and all(law == laws[0] for law in laws)
+        keeps_shape = (space.motion(np.full((space.size, 1), 2.0))[1] == 1).all()
+        return Tabled(laws[0], np.sign(matrix[0, varying[0]])) if alone and keeps_shape else None
 
     def _same_errors(self) -> bool:
         """Whether the axes keep one sigma as the widths change. With a bias, the law has no gradient otherwise."""
