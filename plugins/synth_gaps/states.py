@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+from abc import abstractmethod
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -17,25 +17,21 @@ LIMIT = "the limit"
 """The name of the contact that stands for a requirement's limit."""
 
 
-@dataclass(frozen=True)
-class Notes:
-    """What a mechanism tells about the model behind its limit states."""
-
-    is_round: bool = False
-    """Whether contacts can touch anywhere on a circle or a warped face, which leaves no short list of situations."""
-    findings: Sequence[Finding] = field(default_factory=tuple)
-
-
 class GapStates(LimitStates):
-    notes: Notes
+    """`findings` describe the model behind them."""
 
+    def __init__(self, plays: Sequence[Play], pilot: Pilot, findings: Sequence[Finding]) -> None:
+        self.inputs, self.findings = pilot.inputs, tuple(findings)
+        self.seconds_per_sample = sum(play.seconds_per_sample + 5e-8 for play in plays)
+        self.method = None if any(play.is_warped for play in plays) else "situations"
+
+    @abstractmethod
     def explain(self, x: Array, rows: Indices) -> Explanation:
         """Margin `rows[j]` of each sample j in place of the slack, with its gradient and the contacts' loads."""
-        raise NotImplementedError
 
+    @abstractmethod
     def situations(self, x: Array, rows: Indices) -> list[tuple[str, ...]]:
         """The contacts that make margin `rows[j]` of each sample j what it is."""
-        raise NotImplementedError
 
     def gradient(self, x: Array, rows: Indices) -> Array:
         return self.explain(x, rows).gradient
@@ -44,9 +40,9 @@ class GapStates(LimitStates):
 class Assembles(GapStates):
     """Fails where no position satisfies every contact. Where the situations can be listed, each is a margin."""
 
-    def __init__(self, play: Play, pilot: Pilot, notes: Notes) -> None:
-        self.inputs, self.notes, self.play = pilot.inputs, notes, play
-        self.seconds_per_sample = play.seconds_per_sample + 2e-8
+    def __init__(self, play: Play, pilot: Pilot, findings: Sequence[Finding] = ()) -> None:
+        super().__init__([play], pilot, findings)
+        self.play = play
         self.labels = ("assembly",)
         self._touching: list[list[str]] = []
         if isinstance(play, Fixed):
@@ -92,10 +88,10 @@ class Limit(NamedTuple):
 class StaysWithin(GapStates):
     """Fails where the mechanism assembles and some position is out of limits."""
 
-    def __init__(self, limits: Sequence[Limit], pilot: Pilot, notes: Notes) -> None:
-        self.inputs, self.notes, self.limits = pilot.inputs, notes, tuple(limits)
+    def __init__(self, limits: Sequence[Limit], pilot: Pilot, findings: Sequence[Finding] = ()) -> None:
+        super().__init__([limit.beyond for limit in limits], pilot, findings)
+        self.limits = tuple(limits)
         self.labels = tuple(limit.label for limit in limits)
-        self.seconds_per_sample = sum(limit.beyond.seconds_per_sample + 2e-8 for limit in limits)
 
     def margins(self, x: Array) -> Array:
         return -np.array([limit.beyond.slack(x) for limit in self.limits])

@@ -19,7 +19,7 @@ from synth_gaps.play.curved import CurvedPlay
 from synth_gaps.play.linear import Contact, LinearPlay
 from synth_gaps.play.pilot import Pilot
 from synth_gaps.play.terms import Linear, Unknown
-from synth_gaps.states import LIMIT, Assembles, Limit, Notes, StaysWithin
+from synth_gaps.states import LIMIT, Assembles, Limit, StaysWithin
 
 MOST_DISPLACEMENTS = 30
 MOST_CONTACTS = 1000
@@ -52,7 +52,7 @@ class Gaps(Mechanism):
 
     def limit_states(self, requirement: Requirement) -> LimitStates:
         if requirement.assembles is not None:
-            return Assembles(self._assembly, self._pilot, Notes())
+            return Assembles(self._assembly, self._pilot)
         place = f"{requirement.place}.expr"
         value = self.scope.names.formulas([requirement.expr or ""], place, self._displacements)
         self._refuse_black_box(value, place)
@@ -63,7 +63,7 @@ class Gaps(Mechanism):
             for row, label in enumerate(labels):
                 past = Rows(within, len(self._displacements), pilot.inputs, [row], sign=-1.0)
                 limits.append(self._limit(label, bound, sign, past, pilot, place))
-        return StaysWithin(limits, pilot, Notes())
+        return StaysWithin(limits, pilot)
 
     def _limit(self, label: str, bound: float, sign: float, past: Rows, pilot: Pilot, place: str) -> Limit:
         model = _Model([self._rows(self._formulas, pilot), past], [*self._names, LIMIT], self._travel, pilot)

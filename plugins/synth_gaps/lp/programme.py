@@ -122,8 +122,9 @@ class Programme:
         """Round sites are closed in on by halving, and each pivot looks at every site."""
         pricing = sum(family.sites * family.facets.seconds for family in self.layout.families)
         few_bases = self._bases.rows.shape[1] < MOST_BASES / 2
-        pivots = self.size * (0.3 if few_bases else 1 + 0.5 * math.log2(self.layout.stride))
-        return (1 + pivots) * (1.5e-7 + pricing + 2e-9 * self.size**2)
+        pivots = self.size * (0.3 if few_bases else 1.5 + 0.5 * math.log2(self.layout.stride))
+        overhead = 1e-6 + 1e-8 * len(self.layout.matrix)
+        return overhead + (1 + pivots) * (2.5e-7 + pricing + 2e-9 * self.size**2)
 
     def _learn(self, pilot: Array) -> None:
         solved = self.solve(pilot)

@@ -27,6 +27,8 @@ class Play(ABC):
 
     contacts: tuple[str, ...]
     seconds_per_sample: float
+    is_warped = False
+    """Whether form defects let the parts touch anywhere, which leaves no short list of contact situations."""
 
     @abstractmethod
     def slack(self, x: Array) -> Array: ...

@@ -109,7 +109,7 @@ class CurvedPlay(Play):
         self._block = max(64, NUMBERS_PER_BLOCK // (size * (len(contacts) + 3 * size)))
         self._starts = self._choose_starts(pilot)
         steps = sum(self._search(pilot.samples, self._spread(start, pilot.samples))[1] for start in self._starts)
-        self.seconds_per_sample = steps * (gaps.seconds_per_sample + 1.2e-8 * size**2 * (len(contacts) + size) ** 0.75)
+        self.seconds_per_sample = steps * (gaps.seconds_per_sample + 4e-8 * size**2 * (len(contacts) + size) ** 0.75)
 
     def slack(self, x: Array) -> Array:
         return self._best(x).slack

@@ -27,6 +27,7 @@ class Contact(NamedTuple):
     terms: Linear
     facets: Facets = POINT
     firm: bool = False
+    is_warped: bool = False
 
 
 class LinearPlay(Play):
@@ -46,8 +47,9 @@ class LinearPlay(Play):
         self.offsets = Offsets(terms, pilot.inputs)
         matrix = np.column_stack([terms.matrix(unknowns), -slackened])
         self.programme = Programme(families, matrix, self.offsets(pilot.samples))
-        self.is_round = kinds != [POINT]
-        self._vertices = None if self.is_round or not slackened.all() else dual_vertices(self.programme.layout.matrix)
+        self.is_warped = any(own.is_warped for own in [*contacts, *terms.stages()])
+        is_listable = kinds == [POINT] and slackened.all()
+        self._vertices = dual_vertices(self.programme.layout.matrix) if is_listable else None
         self._planes = self._affine_situations()
         self.seconds_per_sample = self.offsets.seconds_per_sample + (
             self.programme.seconds_per_sample if self._vertices is None else 3e-9 * len(self._vertices)
@@ -57,7 +59,7 @@ class LinearPlay(Play):
         """Where the slack is the least of a few affine functions: those, and the contacts that touch in each."""
         if self._planes is None or self._vertices is None:
             return None
-        return self._planes, [self.touching(loads) for loads in self._vertices]
+        return self._planes, [self.touching(loads) for loads in self._vertices @ self._by_contact().T]
 
     def slack(self, x: Array) -> Array:
         blocks = (x[:, start : start + SAMPLES_PER_BLOCK] for start in range(0, x.shape[1], SAMPLES_PER_BLOCK))
@@ -68,7 +70,7 @@ class LinearPlay(Play):
         if self._vertices is not None:
             slacks = self._vertices @ offsets
             loads = self._vertices[slacks.argmin(axis=0)].T
-            return Explanation(slacks.min(axis=0), self.offsets.pull_back(x, loads), loads)
+            return Explanation(slacks.min(axis=0), self.offsets.pull_back(x, loads), self._by_contact() @ loads)
         solved, layout = self.programme.solve(offsets), self.programme.layout
         loads = np.zeros((len(self.contacts), x.shape[1]))
         np.add.at(loads, (self._contact_of_site[solved.rows // layout.stride], np.arange(x.shape[1])), solved.loads)
@@ -82,6 +84,10 @@ class LinearPlay(Play):
         if self._vertices is not None:
             return (self._vertices @ self.offsets(x)).min(axis=0)
         return self.programme.solve(self.offsets(x)).optimum
+
+    def _by_contact(self) -> Array:
+        """The matrix that adds up loads on sites into loads on contacts."""
+        return 1.0 * (np.arange(len(self.contacts))[:, None] == self._contact_of_site)
 
     def _affine_situations(self) -> Affine | None:
         if self._vertices is None or not self.offsets.is_affine:

@@ -20,7 +20,7 @@ class RadialPlay(Play):
 
     def __init__(self, plays: Sequence[Play], ceiling: Play | None = None) -> None:
         self.plays, self._ceiling = tuple(plays), ceiling
-        self.contacts = plays[0].contacts
+        self.contacts, self.is_warped = plays[0].contacts, plays[0].is_warped
         self.seconds_per_sample = sum(play.seconds_per_sample for play in [*plays, ceiling] if play is not None)
 
     def slack(self, x: Array) -> Array:

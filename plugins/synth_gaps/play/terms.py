@@ -19,6 +19,7 @@ class Stage(ABC):
     inputs: tuple[Input, ...]
     size: int
     seconds_per_sample: float = 1e-7
+    is_warped = False
 
     @abstractmethod
     def __call__(self, x: Array) -> Array:

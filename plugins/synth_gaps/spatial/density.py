@@ -24,7 +24,8 @@ STEP = 1e-3
 
 class SeatingDensity(Stage):
     size = 3
-    seconds_per_sample = 3e-7
+    is_warped = True
+    seconds_per_sample = 5e-7
 
     def __init__(self, seating: Seating, scatter: Array, name: str) -> None:
         self.inputs = (*seating.inputs, *(Input(name, draw, "noise") for draw in range(3)))

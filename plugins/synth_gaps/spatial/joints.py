@@ -28,6 +28,7 @@ class Touch(NamedTuple):
     name: str
     site: Site
     terms: Linear
+    is_warped: bool = False
 
 
 class Joint(NamedTuple):
@@ -90,7 +91,7 @@ class JointBuilder:
             return Touch(self._name, "circle", opening)
         points = area.mesh(2) if heights is None else mesh
         gaps = opening.through(np.column_stack([np.ones(len(points)), points]))
-        return Touch(self._name, "point", gaps if heights is None else gaps - heights)
+        return Touch(self._name, "point", gaps) if heights is None else Touch(self._name, "point", gaps - heights, True)
 
     def _seating(self, mesh: Array, heights: Linear) -> Linear:
         pilot = Pilot(heights.inputs(), self._dimensions)
@@ -127,7 +128,7 @@ class JointBuilder:
         circles = [Linear.stack([bore.radius - shaft.radius, offset * -1.0]) for offset in offsets]
         if wavy:
             circles = [_with_form(circle, point, (shaft, bore)) for circle, point in zip(circles, points, strict=True)]
-        return self._floating([Touch(self._name, "wavy circle" if wavy else "circle", Linear.stack(circles))])
+        return self._floating([Touch(self._name, "wavy circle" if wavy else "circle", Linear.stack(circles), wavy)])
 
     def _spherical(self, ball: Sphere, socket: Sphere, motion: Linear) -> Joint:
         offset = motion.through(travel(socket.centre, np.eye(3))) + self._miss(ball, socket, np.eye(3))

@@ -18,7 +18,7 @@ from synth_gaps.play.terms import Linear
 from synth_gaps.spatial.refine import FEWEST_DIRECTIONS, FEWEST_FACETS, Past, Plays, Refined
 from synth_gaps.spatial.schema import AssemblyTable
 from synth_gaps.spatial.structure import Structure
-from synth_gaps.states import Assembles, Limit, Notes, StaysWithin
+from synth_gaps.states import Assembles, Limit, StaysWithin
 
 NOTICEABLE_ERROR = 3e-3
 """In standard deviations of the margin: about 1 % of a rate of a few hundred ppm."""
@@ -54,7 +54,7 @@ class Assembly(Mechanism):
 
     def limit_states(self, requirement: Requirement) -> LimitStates:
         if requirement.assembles is not None:
-            return Assembles(self._assembly, self._pilot([]), self._notes([self._facets], []))
+            return Assembles(self._assembly, self._pilot([]), self._describe([self._facets], []))
         place = f"{requirement.place}.expr"
         sides = self._sides(requirement, place)
         pilot = self._pilot([terms for side in sides for terms in side.past if terms is not None])
@@ -67,7 +67,7 @@ class Assembly(Mechanism):
             play = partial(plays.past, side.past, facets[-1].count, directions[-1].count)
             beyond = checks.unless_out_of_reach(play(firm=False), pilot)
             limits.append(Limit(side.label, side.bound, side.outward, beyond, play(firm=True)))
-        return StaysWithin(limits, pilot, self._notes(facets, directions))
+        return StaysWithin(limits, pilot, self._describe(facets, directions))
 
     def _sides(self, requirement: Requirement, place: str) -> list[Side]:
         names, sides = list(self._structure.measures), []
@@ -131,7 +131,7 @@ class Assembly(Mechanism):
         structure = self._structure
         return Plays(structure.touches, structure.kinematics.unknowns, pilot, structure.table.facets)
 
-    def _notes(self, facets: Sequence[Refined], directions: Sequence[Refined]) -> Notes:
+    def _describe(self, facets: Sequence[Refined], directions: Sequence[Refined]) -> list[Finding]:
         structure = self._structure
         touches = structure.touches
         gaps = np.vstack(
@@ -156,11 +156,5 @@ class Assembly(Mechanism):
             f"Round contacts or limits are drawn too coarsely: that shifts the margin by {error:.2g} standard "
             f"deviations, and a small rate by about {400 * error:.0f} %."
         )
-        finding = Finding(
-            key="assembly_model",
-            title="Assembly model",
-            values=values,
-            warnings=[warning] if error > NOTICEABLE_ERROR else [],
-        )
-        is_warped = any(touch.terms.stages() or len(touch.terms) > 4 for touch in touches)
-        return Notes(has_facets or is_warped or most > 1, [finding])
+        warnings = [warning] if error > NOTICEABLE_ERROR else []
+        return [Finding(key="assembly_model", title="Assembly model", values=values, warnings=warnings)]

@@ -113,4 +113,4 @@ class Plays:
             "wavy circle": Circle(facets, HARMONICS),
             "sphere": Sphere(facets),
         }
-        return [Contact(touch.name, touch.terms, kinds[touch.site], firm) for touch in self._touches]
+        return [Contact(touch.name, touch.terms, kinds[touch.site], firm, touch.is_warped) for touch in self._touches]

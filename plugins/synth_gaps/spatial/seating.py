@@ -21,6 +21,7 @@ class Seating(Stage):
     """
 
     size = 3
+    is_warped = True
 
     def __init__(self, mesh: Array, heights: Linear, pilot: Pilot) -> None:
         self.inputs = pilot.inputs

@@ -1,0 +1,92 @@
+"""The failure domain that the tangents outline.
+
+A mechanism jams if any situation interferes: a union of half-spaces. Its worst position is the least of the
+situations' bounds, so it is out of limits only if they all allow that: one polytope for each limit.
+"""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+
+import numpy as np
+
+from synth.plugin import Array, Mode, Options, Space
+from synth_form.planes import Planes, distinct, union
+from synth_gaps.situations import polytope
+from synth_gaps.situations.polytope import Polytope
+from synth_gaps.situations.tangents import Tangent
+
+LINES_PER_FACE = 4096
+MOST_NUMBERS = {"report": 1.2e7, "check": 3e6, "steer": 1e6}
+OUT_OF_SIGHT = 30.0
+"""A plane whose squared index exceeds the least by this adds less than a millionth to a union."""
+
+
+class Region(ABC):
+    """Building one moves each tangent's anchor to where that tangent matters most."""
+
+    planes: int
+    centres: list[tuple[int, Array, float]]
+    """Places to sample around: a margin, a point, and a rough weight."""
+
+    @abstractmethod
+    def contains(self, u: Array) -> Array: ...
+
+    @abstractmethod
+    def modes(self, options: Options, precision: float) -> tuple[Sequence[Mode], float]:
+        """With the relative half-width of their sum's interval."""
+
+
+class AnyJams(Region):
+    def __init__(self, tangents: Sequence[Tangent], space: Space) -> None:
+        for tangent in tangents:
+            tangent.anchor = tangent.normal * np.clip(tangent.index, -8, 37)
+        least = max(0.0, min(tangent.index for tangent in tangents))
+        near = [tangent for tangent in tangents if tangent.index < np.sqrt(least**2 + OUT_OF_SIGHT)]
+        normals, indices, by_input, anchors = _columns(near)
+        by_width, by_middle = space.motion(anchors.T)
+        self._planes = Planes(normals, indices, by_input * by_width.T, by_input * by_middle.T)
+        self._space, self.planes = space, len(distinct(normals, indices))
+        depths = np.maximum(indices, 0)
+        self.centres = [
+            (tangent.row, tangent.normal * depth, float(np.exp((least**2 - depth**2) / 2)))
+            for tangent, depth in zip(near, depths, strict=True)
+        ]
+
+    def contains(self, u: Array) -> Array:
+        return (self._planes.normals @ u > self._planes.indices[:, None]).any(axis=0)
+
+    def modes(self, options: Options, precision: float) -> tuple[Sequence[Mode], float]:
+        return union(self._planes, self._space, options)
+
+
+class AllAllow(Region):
+    def __init__(self, tangents: Sequence[Tangent], space: Space, draws: Array) -> None:
+        normals, indices, *_ = _columns(tangents)
+        tangents = [tangents[kept] for kept in distinct(normals, -indices)]
+        normals, indices, self._by_input, _ = _columns(tangents)
+        self._row, self._space, self._polytope = tangents[0].row, space, Polytope(normals, indices)
+        self._along = polytope.heading(self._polytope)
+        self._faces = faces = polytope.faces(self._polytope, self._along, draws)
+        for tangent, flow, centre in zip(tangents, faces.flows, faces.centres, strict=True):
+            tangent.anchor = centre if flow > 0 else tangent.anchor
+        self.planes = int(np.count_nonzero(faces.flows))
+        self.centres = [(self._row, faces.centre, float(faces.flows.sum()) + 1e-300)]
+
+    def contains(self, u: Array) -> Array:
+        return self._polytope.contains(u)
+
+    def modes(self, options: Options, precision: float) -> tuple[Sequence[Mode], float]:
+        most = int(MOST_NUMBERS[options.purpose] / (self._space.size + len(self._by_input) / 4))
+        rate, spread = polytope.probability(self._polytope, self._along, options.rng(1, self._row), precision, most)
+        if rate <= 0:
+            return [], 0.0
+        flows, centres, centre = self._faces
+        by_width, by_middle = (-flows @ (self._by_input * motion.T) for motion in self._space.motion(centres.T))
+        return [Mode.from_rate(rate, by_width, by_middle, centre)], spread
+
+
+def _columns(tangents: Sequence[Tangent]) -> tuple[Array, ...]:
+    lines = [(tangent.normal, tangent.index, tangent.by_input, tangent.anchor) for tangent in tangents]
+    return tuple(np.array(column) for column in zip(*lines, strict=True))
