@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from synth.api.front import front
     from synth.api.load import load, loads
     from synth.api.optimize import optimize
+    from synth.api.pyomo_model import pyomo_model
     from synth.api.workbench import Workbench
     from synth.plugin.hooks import hookimpl
     from synth.problem.read import SheetOptions
@@ -30,6 +31,7 @@ _HOMES = {
     "load": "synth.api.load",
     "loads": "synth.api.load",
     "optimize": "synth.api.optimize",
+    "pyomo_model": "synth.api.pyomo_model",
 }
 
 __all__ = [
@@ -43,6 +45,7 @@ __all__ = [
     "load",
     "loads",
     "optimize",
+    "pyomo_model",
 ]
 
 

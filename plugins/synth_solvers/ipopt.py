@@ -13,11 +13,11 @@ OPTIONS = {
     "print_level": 0,
     # Ipopt would otherwise obey an ipopt.opt in the working folder.
     "option_file_name": "",
-    "tol": 1e-9,
+    "tol": 1e-8,
     "acceptable_tol": 1e-6,
     "acceptable_iter": 5,
     "max_iter": 300,
-    "mu_strategy": "adaptive",
+    "mu_init": 1e-2,
     "nlp_scaling_method": "none",
     "bound_relax_factor": 0.0,
     "bound_push": 1e-3,

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from functools import cache
+from functools import partial
 from os import PathLike
 from typing import Any
 
@@ -45,15 +45,11 @@ def loads(
 
 def problem_of(source: Source) -> Problem:
     """The problem, with the dimensions and requirements that its mechanisms add."""
-    registry = cache(lambda: Registry(source.plugins))
+    supply, require = (partial(_added, source.plugins, what) for what in ("dimensions", "requirements"))
+    return build_problem(source, supply, require)
 
-    def added(what: str, name: str, table: Table, *more: str) -> Mapping[str, Table]:
-        place, rest = f"mechanisms.{name}", {key: value for key, value in table.items() if key != "kind"}
-        with blamed_on(f"the kind of mechanism '{table['kind']}'", place):
-            return getattr(registry().get("mechanisms", table["kind"], f"{place}.kind"), what)(name, rest, *more)
 
-    return build_problem(
-        source,
-        supply=lambda name, table, units="": added("dimensions", name, table, units),
-        require=lambda name, table: added("requirements", name, table),
-    )
+def _added(plugins: Iterable[Any], what: str, name: str, table: Table, *more: str) -> Mapping[str, Table]:
+    place, rest = f"mechanisms.{name}", {key: value for key, value in table.items() if key != "kind"}
+    with blamed_on(f"the kind of mechanism '{table['kind']}'", place):
+        return getattr(Registry(plugins).get("mechanisms", table["kind"], f"{place}.kind"), what)(name, rest, *more)

@@ -7,7 +7,8 @@ from itertools import pairwise
 
 import click
 
-from synth.errors import suggest
+from synth.errors import InputError, suggest
+from synth.plugin.registry import Offer, Registry
 
 MODULES = {
     "init": "init",
@@ -20,6 +21,7 @@ MODULES = {
     "show": "show",
     "report": "report",
     "export": "export",
+    "export-model": "model_export",
     "plugins": "plugins",
     "serve": "serve",
 }
@@ -33,21 +35,27 @@ class Commands(click.Group):
         return super().parse_args(ctx, args)
 
     def list_commands(self, ctx: click.Context) -> list[str]:
-        from synth.plugin.registry import Registry
-
-        return [*MODULES, *(name for name in Registry().offers["commands"] if name not in MODULES)]
+        offers = Registry().offers["commands"]
+        return [*MODULES, *(name for name, offer in offers.items() if name not in MODULES and _loads(offer))]
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         name = SPELLINGS.get(cmd_name, cmd_name)
         if name in MODULES:
             return import_module(f"synth.cli.{MODULES[name]}").command
         from synth.cli.hosted import hosted
-        from synth.plugin.registry import Registry
 
         offers = Registry(ctx.meta.get("plugins", ())).offers["commands"]
         if name not in offers:
             ctx.fail(f"There is no command '{name}'. {suggest(name, [*MODULES, *offers])}")
         return hosted(name, offers[name].load())
+
+
+def _loads(offer: Offer) -> bool:
+    """One broken command must not take the help page with it."""
+    try:
+        return isinstance(offer.load(), click.Command)
+    except InputError:
+        return False
 
 
 @click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})

@@ -40,6 +40,9 @@ def hosted(name: str, own: click.Command) -> click.Command:
     # Nothing is stored, but a script may pass --db to every command.
     db = click.option("--db", hidden=True)
     command = click.command(name, help=own.help, short_help=own.short_help)(json_option(plot(db(wrapped))))
+    if taken := {own_one.name for own_one in own.params} & {parameter.name for parameter in command.params}:
+        cause = f"the command '{name}' has a parameter '{min(map(str, taken))}', which is the name of a common flag"
+        raise InputError(cause, remedy="Rename it in the plugin.")
     files = [parameter for parameter in command.params if isinstance(parameter, click.Argument)]
     command.params = [*files, *own.params, *(parameter for parameter in command.params if parameter not in files)]
     return command

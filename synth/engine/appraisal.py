@@ -17,6 +17,7 @@ from synth.engine.study import Study, Wiring
 from synth.engine.system import SystemRate, system_rate
 from synth.errors import InputError
 from synth.plugin.estimate import Mode
+from synth.plugin.method import Purpose
 from synth.problem.model import Requirement
 from synth.results import Cost, Iteration
 
@@ -119,16 +120,14 @@ def appraise(study: Study, design: Design, methods: Mapping[str, str] | None = N
         model.requirement.name: rate(study, model, design, "steer", (methods or {}).get(model.requirement.name))
         for model in wanted
     }
-    return appraisal_of(study, design, rated)
+    return appraisal_of(study, design, rated, "steer")
 
 
-def appraisal_of(
-    study: Study, design: Design, rated: Mapping[str, Rated], system: SystemRate | None = None
-) -> Appraisal:
+def appraisal_of(study: Study, design: Design, rated: Mapping[str, Rated], purpose: Purpose) -> Appraisal:
     """From estimates already made."""
     burdens = [_rate_burden(own) for own in rated.values()]
     if _system_counts(study):
-        system = system or system_rate(study, design, list(rated.values()), "steer")
+        system = system_rate(study, design, list(rated.values()), purpose)
         burdens.append(_system_burden(study, system, list(rated.values())))
     loss = Loss(0.0, *np.zeros((3, len(design.dimensions))))
     for own in rated.values():

@@ -15,7 +15,14 @@ from synth.plugin.registry import KINDS, Registry
 from synth.problem.model import Choice
 from synth.problem.problem import Problem
 
-POSITIONAL_ARGUMENTS = {"cost_models": 1, "distributions": 1, "specifications": 1, "lot_models": 3}
+POSITIONAL_ARGUMENTS = {
+    "cost_models": 1,
+    "distributions": 1,
+    "specifications": 1,
+    "lot_models": 3,
+    "strategies": 1,
+    "selectors": 0,
+}
 
 
 @contextmanager

@@ -14,6 +14,8 @@ from synth.results import Result
 def cheapest(study: Study, *, round_off: bool = False) -> Result:
     if not any(d.free or d.nominal_range or d.alternatives for d in study.written.dimensions):
         remedy = 'Give a dimension a cost model, such as cost = { model = "reciprocal", b = 1 }.'
+        if study.problem.source.converted:
+            remedy = "Add a Cost column, or price every part alike with --part-cost 1."
         raise InputError("there is nothing to optimise: no width or nominal is free", place="dimensions", remedy=remedy)
     before = _as_written(study)
     design, result = optimum(study)

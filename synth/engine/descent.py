@@ -28,6 +28,9 @@ SWING = 0.3
 COST_TOLERANCE = 1e-5
 RATE_TOLERANCE = 2e-3
 """The last step is taken unseen, so the error that it leaves is of second order in these."""
+STRAIN = 30
+"""How much more a step that a move limit has cut short might have gained."""
+FIRST_MARGIN = 0.004
 SHORTFALL_TOLERANCE = 1e-5
 
 
@@ -45,7 +48,8 @@ class Steering:
     """Sets aside every burden but this one."""
 
     def apply(self, burden: Burden) -> Burden:
-        limit = burden.limit and burden.limit / (1 + self.margins.get(burden.place, 1e-6))
+        margin = self.margins.get(burden.place, min(2 * burden.spread, FIRST_MARGIN) + 1e-6)
+        limit = burden.limit and burden.limit / (1 + margin)
         return replace(burden.scaled(self.factors.get(burden.place, 1.0)), limit=limit)
 
 
@@ -73,12 +77,12 @@ class MoveLimits:
         self.straining = False
 
     def rein_in(self, step: Array) -> bool:
-        """True if the step must be sought again. A swing is cut to where the last two steps would balance."""
+        """Cuts a swing to where the last two steps would balance. True if that spoils much of this step."""
         size, previous = np.abs(step), np.abs(self._previous)
         swung = (step * self._previous < 0) & (size > np.maximum(SWING * previous, LEAST_MOVE)) & (previous > size / 10)
         balanced = size * previous / (size + previous + LEAST_MOVE**2)
         self.reach[swung] = balanced[swung].clip(min=LEAST_MOVE)
-        return bool(swung.any())
+        return bool(np.linalg.norm(step[swung]) > np.linalg.norm(step) / 2)
 
     def record(self, step: Array) -> None:
         pushing = (step * self._previous >= 0) & (np.abs(step) > 0.99 * self.reach)
@@ -113,7 +117,7 @@ def descend(study: Study, start: Design, steering: Steering | None = None, *, re
             best = here
         feasible = bool((shortfalls < SHORTFALL_TOLERANCE).all())
         design = freedom.moved(design, step)
-        if not moves.straining and _settled(pairs, change / programme.money, feasible):
+        if _settled(pairs, change / programme.money * (STRAIN if moves.straining else 1), feasible):
             rates = {burden.place: 0.0 if burden.guessed else rate for burden, rate in pairs}
             return Descent(
                 design, appraisal, here.cost + change, rates, feasible, solution.converged, solver, iteration

@@ -19,7 +19,7 @@ from synth.engine.production import describe, law_of, zone_of
 from synth.engine.rates import DEFAULT_METHOD, PPM, Rated, limit_of, options_for, rate
 from synth.engine.spread import spread_of
 from synth.engine.study import Study
-from synth.engine.system import SystemRate, system_rate
+from synth.engine.system import system_rate
 from synth.engine.verify import Verdict, second_opinion, weigh
 from synth.findings import Finding
 from synth.plugin.model import Judged
@@ -46,12 +46,11 @@ def judge(
     study: Study,
     design: Design,
     verdicts: Mapping[str, Verdict],
-    system: SystemRate | None = None,
     *,
     brief: bool = False,
 ) -> Result:
     problem, prices = study.problem, study.pricing.prices(design)
-    system = system or system_rate(study, design, [verdict.rated for verdict in verdicts.values()], "report")
+    system = system_rate(study, design, [verdict.rated for verdict in verdicts.values()], "report")
     requirements, loss, warnings = {}, 0.0, list(study.registry.faults)
     for name, verdict in verdicts.items():
         moments = moments_of(study, verdict.rated)
@@ -103,7 +102,7 @@ def _dimension(study: Study, design: Design, position: int, cost: float) -> Dime
         process=dimension.process,
         sigma=dimension.width * study.law(dimension).in_zone(dimension.middle, dimension.width).sd,
         inertia=dimension.width / 6 if dimension.notation == "inertia" else None,
-        callout=callout(dimension, study.problem.dimensions[dimension.name]),
+        callout=callout(dimension, design.dimensions[position]),
         cost=cost,
         production=describe(dimension),
         free=dimension.free,

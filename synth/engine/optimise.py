@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from copy import deepcopy
 from dataclasses import dataclass, replace
 
 from synth.engine.appraisal import Appraisal, Burden, appraisal_of
@@ -9,9 +10,8 @@ from synth.engine.descent import Descent, Steering, announce, descend
 from synth.engine.design import Design
 from synth.engine.explain import bindings, obstacles
 from synth.engine.judge import judge
-from synth.engine.rates import DEFAULT_METHOD, rate
+from synth.engine.rates import DEFAULT_METHOD, Rated, rate
 from synth.engine.study import Study
-from synth.engine.system import SystemRate, system_rate
 from synth.engine.verify import Verdict, second_opinion, weigh
 from synth.results import Result
 
@@ -27,18 +27,15 @@ class Verified:
     """A design with the best estimates that can be had for it."""
 
     verdicts: dict[str, Verdict]
-    system: SystemRate
     appraisal: Appraisal
 
 
-def verify(study: Study, design: Design) -> Verified:
-    verdicts = {}
-    for name, model in study.models.items():
-        rated = rate(study, model, design, "report")
-        verdicts[name] = weigh(rated, second_opinion(study, rated), report_best=True)
-    best = {name: verdict.rated for name, verdict in verdicts.items()}
-    system = system_rate(study, design, list(best.values()), "report")
-    return Verified(verdicts, system, appraisal_of(study, design, best, system))
+def verify(study: Study, design: Design, reports: list[Rated] | None = None) -> Verified:
+    verdicts = {
+        rated.model.requirement.name: weigh(rated, second_opinion(study, rated), report_best=True)
+        for rated in reports or _reports(study, design)
+    }
+    return Verified(verdicts, _appraised(study, design, [verdict.rated for verdict in verdicts.values()]))
 
 
 def optimise(study: Study, start: Design | None = None) -> tuple[Design, Result]:
@@ -48,18 +45,38 @@ def optimise(study: Study, start: Design | None = None) -> tuple[Design, Result]
     for attempt in range(MOST_ROUNDS):
         descent = descend(study, design, steering)
         design, iterations = descent.design, iterations + descent.iterations
-        verified = verify(study, design)
+        reports = _reports(study, design)
+        # Most first designs need a small correction, which need not wait for the independent checks.
+        if attempt == 0 and (lesson := _lesson(steering, descent, _appraised(study, design, reports), attempt)):
+            steering = lesson
+            continue
+        verified = verify(study, design, reports)
         if verified.appraisal.meets and (best is None or verified.appraisal.cost.total < best[1].appraisal.cost.total):
             best = descent, verified
-        corrections = [_correct(steering, descent, burden, attempt) for burden in verified.appraisal.burdens]
-        if not any(corrections):
+        if not (lesson := _lesson(steering, descent, verified.appraisal, attempt)):
             break
+        steering = lesson
     else:
         descent, verified = best or (descent, verified)
         descent = replace(descent, converged=False)
     announce(study, verified.appraisal)
-    result = judge(study, descent.design, verified.verdicts, verified.system)
+    result = judge(study, descent.design, verified.verdicts)
     return descent.design, _concluded(study, result, descent, verified, steering, iterations)
+
+
+def _reports(study: Study, design: Design) -> list[Rated]:
+    return [rate(study, model, design, "report") for model in study.models.values()]
+
+
+def _appraised(study: Study, design: Design, all_rated: list[Rated]) -> Appraisal:
+    return appraisal_of(study, design, {rated.model.requirement.name: rated for rated in all_rated}, "report")
+
+
+def _lesson(steering: Steering, descent: Descent, found: Appraisal, attempt: int) -> Steering | None:
+    """The steering for another search, if the better rates call for one."""
+    lesson = deepcopy(steering)
+    needed = [_correct(lesson, descent, burden, attempt) for burden in found.burdens]
+    return lesson if any(needed) else None
 
 
 def _correct(steering: Steering, descent: Descent, burden: Burden, attempt: int) -> bool:

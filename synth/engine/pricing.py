@@ -33,6 +33,10 @@ class Curve:
     def __call__(self, widths: Array) -> Array:
         if self._model is None:
             return np.full(widths.shape, self._constant)
+        low, high = self.width_range
+        if (outside := widths[(widths < low * (1 - 1e-9)) | (widths > high * (1 + 1e-9))]).size:
+            cause = f"has no price for {self._name} at the width {outside[0]:.4g}; it covers {low:g} to {high:g}"
+            raise self._error(self._model, cause, "Add a quote, or change the width.")
         with np.errstate(all="ignore"):
             returned = np.asarray(self._model(widths.copy()))
         if returned.shape not in ((), widths.shape) or returned.dtype.kind not in "fiu":
@@ -46,7 +50,7 @@ class Curve:
     def local(self, width: float) -> tuple[float, float, float]:
         """The cost, with its first and second derivatives with respect to ln width."""
         centre = min(max(width, self.width_range[0] * STENCIL[2] ** 2), self.width_range[1] * STENCIL[0] ** 2)
-        cost, below, middle, above = self(np.array([width, *(centre * STENCIL)])).tolist()
+        cost, below, middle, above = self(np.array([width, *np.clip(centre * STENCIL, *self.width_range)])).tolist()
         return cost, (above - below) / (2 * LOG_STEP), (above - 2 * middle + below) / LOG_STEP**2
 
     @staticmethod

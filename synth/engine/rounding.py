@@ -27,7 +27,7 @@ def rounded(study: Study, design: Design, optimum: Result) -> Result:
         for candidate in _candidates(study, appraisal, digits):
             verified = verify(study, candidate)
             if verified.appraisal.meets:
-                result = judge(study, candidate, verified.verdicts, verified.system, brief=True)
+                result = judge(study, candidate, verified.verdicts, brief=True)
                 return result.model_copy(update={"status": "feasible"})
     warning = "No rounding of the widths meets every limit, so they are written in full."
     return optimum.model_copy(update={"warnings": [*optimum.warnings, warning]})

@@ -10,8 +10,10 @@ from synth.plugin.hooks import hookimpl
 from synth.plugin.lots import ConformityZone
 from synth.plugin.method import Method, Options
 from synth.plugin.model import Judged, Mechanism, OpenLaw, Scope
+from synth.plugin.selector import Selection
 from synth.plugin.solver import Programme, Solution, Solver
 from synth.plugin.states import Affine, Input, LimitStates
+from synth.plugin.strategy import Allocation, Chain, Share, Task
 from synth.problem.model import Dimension, Requirement
 from synth.problem.problem import Problem
 from synth.variation.law import Law, Normal
@@ -19,7 +21,9 @@ from synth.variation.space import Space
 
 __all__ = [
     "Affine",
+    "Allocation",
     "Array",
+    "Chain",
     "ConformityZone",
     "Dimension",
     "Estimate",
@@ -46,11 +50,14 @@ __all__ = [
     "Programme",
     "Requirement",
     "Scope",
+    "Selection",
     "Series",
+    "Share",
     "Slopes",
     "Solution",
     "Solver",
     "Space",
+    "Task",
     "hookimpl",
     "suggest",
 ]
