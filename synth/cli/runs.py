@@ -41,7 +41,7 @@ def _row(run: RunSummary) -> list[str]:
         f"{datetime.fromisoformat(run.started).astimezone():%Y-%m-%d %H:%M}",
         run.command,
         run.name,
-        run.status + (", misses a limit" if run.status == "analysed" and not run.meets else ""),
+        run.status + (", misses a limit" if run.status == "analysed" and run.meets is False else ""),
         str(run.iterations or ""),
         "" if run.total_cost is None else money(run.total_cost),
         "" if run.system_ppm is None else ppm(run.system_ppm),

@@ -10,6 +10,7 @@ from fastapi import Depends, FastAPI
 from fastapi.security import HTTPBearer
 from fastapi.staticfiles import StaticFiles
 
+from synth.service import workers
 from synth.service.config import Config
 from synth.service.context import Service
 from synth.service.errors import Failure, handle_errors
@@ -23,6 +24,7 @@ def create_app(config: Config) -> FastAPI:
 
     @asynccontextmanager
     async def lifespan(_app: FastAPI) -> AsyncIterator[None]:
+        workers.prepare()
         service.dispatcher.start()
         yield
         service.close()

@@ -14,7 +14,7 @@ Kind = Literal["report.html", "sections.html", "result.xlsx"]
 
 def render(db: Path, run_ids: Sequence[int], kind: Kind) -> bytes:
     # The server imports this module too, and has no use for these libraries.
-    from synth.report.export import workbook
+    from synth.report.export import export
     from synth.report.html import render_report, render_sections
 
     with Store(db, create=False) as store:
@@ -22,7 +22,7 @@ def render(db: Path, run_ids: Sequence[int], kind: Kind) -> bytes:
         iterations = store.iterations(run_ids[0]) if len(runs) == 1 else []
     outcome = outcome_of(runs)
     if kind == "result.xlsx":
-        return workbook(outcome)
+        return export(outcome, ".xlsx")
     if kind == "sections.html":
         return render_sections(outcome, iterations=iterations).encode()
     return render_report(outcome, runs=runs, iterations=iterations).encode()

@@ -20,7 +20,7 @@ from synth.problem.overrides import parse_override
 from synth.problem.problem import Problem
 from synth.problem.render import edited
 from synth.problem.schema import ZONE_KEYS
-from synth.problem.tolerance import DASHES, callout
+from synth.problem.tolerance import PLAIN_SIGNS, callout
 from synth.problem.units import exact
 from synth.service.schemas import Edit
 
@@ -80,7 +80,7 @@ def _value(key: str, typed: str, place: str) -> Any:
         return typed
     if key == "conditions":
         return [condition.strip() for condition in typed.split(";") if condition.strip()]
-    typed = typed.translate(DASHES)
+    typed = typed.translate(PLAIN_SIGNS)
     try:
         return parse_override(f"value={typed.replace(',', '.') if _DECIMAL_COMMA.fullmatch(typed) else typed}")[1]
     except InputError as error:

@@ -15,6 +15,14 @@ from synth.service.workers import Progress
 from synth.store import RunSummary
 
 MAX_EDITS = 100
+MAX_COMPARED = 50
+COMMAND_OF_OPTION = {
+    "rounded": "optimize",
+    **dict.fromkeys(("strategies", "methods", "lots"), "compare"),
+    **dict.fromkeys(("requirement", "ppm", "budget"), "front"),
+}
+
+Named = str | dict[str, Any]
 
 
 def _decoded(text: Any) -> bytes:
@@ -59,6 +67,18 @@ class Submission(ProblemBody):
     command: Literal["analyze", "optimize", "compare", "front"]
     rounded: bool = False
     """With `optimize`: also give the design at drawing precision."""
+    strategies: list[Named] = Field([], max_length=MAX_COMPARED)
+    """With `compare`: only these strategies, each a name or a table with `model`."""
+    methods: list[str] = Field([], max_length=MAX_COMPARED)
+    """With `compare`: these methods, on the design as written."""
+    lots: list[Named] = Field([], max_length=MAX_COMPARED)
+    """With `compare`: these lot models, on the design as written."""
+    requirement: str | None = Field(None, min_length=1)
+    """With `front`: whose rate to trace; by default the only one, or `system`."""
+    ppm: list[Annotated[float, Field(gt=0, lt=1e6)]] = []
+    """With `front`: the limits to optimise for."""
+    budget: float | None = Field(None, gt=0, allow_inf_nan=False)
+    """With `front`: find the lowest rate that this total cost buys."""
 
     @model_validator(mode="after")
     def _check_options(self) -> Submission:
@@ -69,9 +89,6 @@ class Submission(ProblemBody):
 
     def options(self) -> dict[str, Any]:
         return {name: value for name in COMMAND_OF_OPTION if (value := getattr(self, name))}
-
-
-COMMAND_OF_OPTION = {"rounded": "optimize"}
 
 
 class RunState(RunSummary):

@@ -38,7 +38,8 @@ from synth.service.schemas import (
     Zone,
     encoded,
 )
-from synth.store import Recorder, Store
+from synth.store import Store
+from synth.store.queue import JobStore
 
 Plugins = tuple[Path, ...]
 FILE_NAME = "problem.toml"
@@ -53,13 +54,10 @@ def accept(submission: Submission, plugins: Plugins) -> tuple[Source, dict[str, 
 
 
 def execute(db: Path, run_id: int, plugins: Plugins, on_progress: Callable[[str, float], None]) -> None:
-    with Store(db) as store:
+    with JobStore(db, run_id) as store:
         run = store.run(run_id)
-        recorder = Recorder(store.connection, run_id, run.source.files)
-        command = getattr(synth, run.summary.command)
         options = {name: run.settings[name] for name in run.settings.keys() & COMMAND_OF_OPTION}
-        options |= {"on_iteration": recorder.iteration, "on_progress": on_progress}
-        recorder.finish(command(_load(run.source, plugins), **options))
+        getattr(synth, run.summary.command)(_load(run.source, plugins), db=store, on_progress=on_progress, **options)
 
 
 def preview(body: ProblemBody, plugins: Plugins) -> str:

@@ -58,6 +58,15 @@ class Handle:
     progress: Progress | None = None
 
 
+def prepare() -> None:
+    """Starts the fork server, which loads the libraries while the first request is still on its way."""
+    if _context.get_start_method() == "forkserver":
+        from multiprocessing import forkserver
+
+        _context.set_forkserver_preload(["synth.service.preload"])
+        forkserver.ensure_running()
+
+
 def call(work: Callable[..., T], handle: Handle, *, seconds: float, memory_mb: int, follow: bool = False) -> T:
     """The value of `work`, which must pickle. Its InputError is raised here. With `follow`, it gets `on_progress`."""
     if handle.stop.is_set():
@@ -66,7 +75,6 @@ def call(work: Callable[..., T], handle: Handle, *, seconds: float, memory_mb: i
     worker = _context.Process(target=_serve, args=(work, theirs, follow))
     with ours:
         with theirs, _starting:
-            _context.set_forkserver_preload(["synth.service.preload"])
             worker.start()
         process = None
         try:

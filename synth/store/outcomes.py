@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from synth.errors import InputError
-from synth.results import Comparison, Outcome, Result
+from synth.results import Comparison, Outcome, RequirementResult, Result
 from synth.store.records import Run
 
 
@@ -30,6 +30,14 @@ def outcome_of(runs: Sequence[Run]) -> Outcome:
         savings=savings if shared["currency"] else {},
         warnings=warnings,
     )
+
+
+def has_limits(result: Result) -> bool:
+    return result.system_max_ppm is not None or any(map(is_limited, result.requirements.values()))
+
+
+def is_limited(requirement: RequirementResult) -> bool:
+    return requirement.max_ppm is not None or requirement.min_cpk is not None
 
 
 def _outcome(run: Run) -> Outcome:

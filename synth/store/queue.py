@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import sqlite3
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 from synth.errors import InputError
@@ -11,6 +12,8 @@ from synth.problem.files import Files
 from synth.problem.problem import Source
 from synth.store.recorder import Recorder, insert_run
 from synth.store.store import Store
+
+HANDOVER_SECONDS = 2.0
 
 
 class JobQueue:
@@ -54,10 +57,21 @@ class JobQueue:
         return Recorder(self._connection, run_id, Files()) if is_job else None
 
 
+class JobStore(Store):
+    """The store as a worker sees it: the run that it begins is the job that it was given."""
+
+    def __init__(self, path: Path, run_id: int) -> None:
+        super().__init__(path, create=False)
+        self._run_id = run_id
+
+    def begin(self, command: str, source: Source, settings: Mapping[str, Any]) -> Recorder:
+        return Recorder(self.connection, self._run_id, source.files)
+
+
 def _own(store: Store) -> sqlite3.Connection:
     """A lock that the system lifts when its process dies. SQLite has one for every platform."""
     path = f"{store.path.resolve()}-serve"
-    lock = sqlite3.connect(path, timeout=2, check_same_thread=False)
+    lock = sqlite3.connect(path, timeout=HANDOVER_SECONDS, check_same_thread=False)
     try:
         lock.execute("PRAGMA journal_mode = OFF")
         lock.execute("BEGIN EXCLUSIVE")

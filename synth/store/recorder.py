@@ -19,6 +19,7 @@ from synth.problem.files import Files
 from synth.problem.problem import Source
 from synth.results import Iteration, Outcome, Result
 from synth.store.connection import Connection
+from synth.store.outcomes import has_limits
 from synth.store.records import Stop
 
 NUMERICAL_LIBRARIES = ("numpy", "scipy", "cyipopt", "highspy", "pyomo", "sklearn")
@@ -55,7 +56,8 @@ class Recorder:
         }
         if isinstance(outcome, Result):
             design = outcome.rounded or outcome
-            figures = {"meets": design.meets, "total_cost": design.cost.total, "system_ppm": design.system_ppm}
+            meets = design.meets if has_limits(design) else None
+            figures = {"meets": meets, "total_cost": design.cost.total, "system_ppm": design.system_ppm}
             self._end(columns | figures | {"message": _text(outcome.message)})
         else:
             self._end(columns)

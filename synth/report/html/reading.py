@@ -10,8 +10,9 @@ from typing import Any
 import tomlkit
 
 from synth.report import formats
-from synth.results import Comparison, Front, RequirementResult, Result
+from synth.results import Comparison, Front, Result
 from synth.store import Run
+from synth.store.outcomes import has_limits
 
 MAX_REQUIREMENTS_IN_DETAIL = 12
 
@@ -27,14 +28,6 @@ def verdict(result: Result) -> str:
     if not result.meets:
         return "The limit on the whole assembly is missed"
     return "Every limit is met" if has_limits(result) else "No limit is set on the failure rates"
-
-
-def has_limits(result: Result) -> bool:
-    return result.system_max_ppm is not None or any(map(is_limited, result.requirements.values()))
-
-
-def is_limited(requirement: RequirementResult) -> bool:
-    return requirement.max_ppm is not None or requirement.min_cpk is not None
 
 
 def in_detail(result: Result) -> list[str]:
@@ -64,15 +57,16 @@ def titled_points(front: Front) -> list[tuple[str, Result]]:
     return [(f"{formats.ppm(point.ppm)} ppm", point.result) for point in front.points]
 
 
-def assumptions(designs: Sequence[tuple[str, Result]]) -> dict[tuple[str, tuple[str, ...]], list[str]]:
-    """Each kind of production with the dimensions made so, and the titles of the designs that assume it."""
-    assumed: dict[tuple[str, tuple[str, ...]], list[str]] = {}
+def assumptions(designs: Sequence[tuple[str, Result]]) -> dict[tuple[str, str, tuple[str, ...]], list[str]]:
+    """For each production, capability and list of dimensions made so, the titles of the designs that assume it."""
+    assumed: dict[tuple[str, str, tuple[str, ...]], list[str]] = {}
     for title, design in designs:
-        groups: dict[str, list[str]] = {}
+        groups: dict[tuple[str, str], list[str]] = {}
         for name, dimension in design.dimensions.items():
-            groups.setdefault(dimension.production, []).append(name)
+            capability = formats.figure(dimension.width / (6 * dimension.sigma) if dimension.sigma else None, 3)
+            groups.setdefault((dimension.production, capability), []).append(name)
         for production, names in groups.items():
-            assumed.setdefault((production, tuple(names)), []).append(title)
+            assumed.setdefault((*production, tuple(names)), []).append(title)
     return assumed
 
 
@@ -87,9 +81,20 @@ def command_line(run: Run) -> str:
         if key != "analysis.seed":
             words += ["--set", f"{key}={_toml(value)}"]
     words += ["--seed", str(run.settings.get("seed", 0))]
+    for option, value in run.settings.items():
+        if option not in ("name", "seed") and value:
+            words += _flags(option, value)
     for plugin in run.plugins:
         words += ["--plugin", plugin]
     return shlex.join(words)
+
+
+def _flags(option: str, value: Any) -> list[str]:
+    """A command's keyword argument, as its flag."""
+    if option == "rounded":
+        return ["--out", "rounded-design.toml"]
+    items = value if isinstance(value, list) else [value]
+    return [word for item in items for word in (f"--{option}", item if isinstance(item, str) else _toml(item))]
 
 
 def _toml(value: Any) -> str:

@@ -13,6 +13,7 @@ from synth.report import formats
 from synth.report.html import figures, reading
 from synth.results import Iteration, Outcome
 from synth.store import Run
+from synth.store.outcomes import has_limits, is_limited
 
 TEMPLATES = Path(__file__).parent / "templates"
 STYLESHEET = TEMPLATES / "report.css"
@@ -20,7 +21,7 @@ STYLESHEET = TEMPLATES / "report.css"
 _environment = Environment(
     loader=FileSystemLoader(TEMPLATES), autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
 )
-_environment.globals.update(figures=figures, reading=reading)
+_environment.globals.update(figures=figures, reading=reading, has_limits=has_limits, is_limited=is_limited)
 _environment.filters.update(
     figure=formats.figure,
     size=formats.size,

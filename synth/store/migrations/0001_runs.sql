@@ -7,7 +7,7 @@ CREATE TABLE runs (
     started TEXT NOT NULL,      -- ISO 8601, UTC
     finished TEXT,
     seed INTEGER,
-    meets INTEGER,              -- this column and the next two are set for a run that gives one design
+    meets INTEGER,              -- set, like the next two, for a run that gives one design; NULL if it has no limit
     total_cost REAL,
     system_ppm REAL,
     currency TEXT NOT NULL DEFAULT '',

@@ -56,7 +56,7 @@ function widthControls(fields, path, resolved) {
   const [low, high] = resolved?.width_range ?? [];
   const span = width ? { min: Math.log10(Math.min(low, width / 2)), max: Math.log10(Math.max(high, width * 2)) } : {};
   const common = { action: "resize", places: [], disabled: !resolved };
-  const slider = { ...common, type: "range", ...span, step: "any", disabled: !width, "data-key": "slider", "aria-valuetext": width && figure(width) };
+  const slider = { ...common, type: "range", ...span, step: "any", disabled: !width, "aria-valuetext": width && figure(width) };
   return el("div", { class: "together" },
     fields.input(path, `Width of ${path[1]}`, resolved && figure(width, 6), { ...common, inputmode: "decimal" }),
     fields.input(path, `Slide the width of ${path[1]}`, width ? Math.log10(width) : "", slider));
@@ -86,5 +86,6 @@ export function costLegend(document, models) {
   const tables = [own(document, "defaults"), ...Object.values(own(document, "dimensions") ?? {})];
   const used = new Set(tables.map((table) => modelOf(own(table, "cost"))));
   const lines = Object.entries(models).filter(([name, { formula }]) => used.has(name) && formula);
-  return lines.map(([name, { formula }]) => `${name.replaceAll("_", " ")}: ${formula}`).join("  ·  ");
+  const line = ([name, { formula }]) => el("li", {}, el("b", {}, name.replaceAll("_", " ")), ` ${formula}`);
+  return el("ul", { class: "legend quiet" }, lines.map(line));
 }

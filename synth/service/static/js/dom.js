@@ -41,10 +41,11 @@ function patch(target, model) {
     return;
   }
   const focused = target === document.activeElement;
-  if (focused && (target.type === "range" || target.typing)) return;
+  if (focused && target.type === "range" && target.typing) return;
   const { value, checked } = model;
   for (const name of target.getAttributeNames()) if (!model.hasAttribute(name) && name !== "open") target.removeAttribute(name);
   for (const { name, value } of model.attributes) if (target.getAttribute(name) !== value) target.setAttribute(name, value);
+  if (focused && target.typing) return;
   patchChildren(target, model);
   if (target.type === "checkbox") target.checked = checked;
   else if (target.matches("[data-path]:not(button), textarea") && target.value !== value) {

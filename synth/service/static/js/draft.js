@@ -16,6 +16,8 @@ export function currentDraft() {
   return (current ??= kept && new Draft(JSON.parse(kept)));
 }
 
+const renamed = (path, rename) => (String(path.slice(0, 2)) === String(rename.path) ? path.with(1, rename.name) : path);
+
 class Draft {
   /** What the server made of the text: `document`, `dimensions` and `error`. */
   reading = null;
@@ -24,6 +26,8 @@ class Draft {
   onchange = () => {};
   #earlier = [];
   #lastEdited = null;
+  /** Those that the tables do not show yet: an edit typed meanwhile still bears the old name. */
+  #renames = [];
   #queue = Promise.resolve();
   #waiting = 0;
 
@@ -51,7 +55,9 @@ class Draft {
   edit(edit) {
     return this.#inTurn(async () => {
       const before = this.problem;
-      await this.#send([edit]);
+      const path = this.#renames.reduce(renamed, edit.path);
+      await this.#send([{ ...edit, path }]);
+      if (edit.action === "rename" && this.problem !== before) this.#renames.push({ path, name: edit.text.trim() });
       this.#remember(before, edit.action === "resize" ? String(edit.path) : null);
     });
   }
@@ -95,6 +101,7 @@ class Draft {
     const done = this.#queue.then(step).finally(() => {
       this.#waiting -= 1;
       if (this.#waiting) return;
+      this.#renames = [];
       this.#keep();
       this.onchange();
     });

@@ -110,7 +110,7 @@ class Editor {
     const path = [event.target.dataset.section, event.target.entry.value.trim()];
     event.target.reset();
     await this.draft.edit({ action: "add", path });
-    const row = [...this.view.querySelectorAll("tr")].find((row) => row.dataset.key === path.join("."));
+    const row = [...this.view.querySelectorAll("tr")].find((row) => row.dataset.place === path.join("."));
     row?.querySelector("td input").focus();
   }
 
@@ -183,7 +183,7 @@ class Editor {
         el("label", {}, "Method", fields.select(["analysis", "method"], "Method", method, this.choices.methods.map((name) => [name, name])))),
       el("h2", {}, "Dimensions"),
       dimensionTable(fields, reading, this.choices.cost_models),
-      el("p", { class: "quiet" }, rigid ? hint : costLegend(document, this.choices.cost_models)),
+      rigid ? el("p", { class: "quiet" }, hint) : costLegend(document, this.choices.cost_models),
       adder("dimensions", "dimension"),
       el("h2", {}, "Requirements"),
       requirementTable(fields, reading),
@@ -202,13 +202,13 @@ class Editor {
   }
 
   aside(error) {
-    const stale = Boolean(error || this.estimating);
+    const shown = !error && this.result;
     const button = ([command, label, title], index) => el("button", { "data-command": command, title, class: index === 0 && "primary" }, label);
-    const waiting = el("p", { class: "quiet" }, error ? "No estimate yet: see the message in red." : "Estimating…");
+    const waiting = el("p", { class: "quiet" }, error?.place ? `Mend ${error.place} first.` : error ? "No estimate: see the message in red." : "Estimating…");
     return el("aside", { class: "estimate", "aria-label": "Live estimate" },
       el("h2", {}, "As it stands"),
-      el("div", { class: `figures${stale && this.result ? " stale" : ""}`, "aria-live": "polite", "aria-busy": String(Boolean(this.estimating)) },
-        this.result && !error ? estimateFigures(this.result, this.draft.baseline) : waiting),
+      el("div", { class: `figures${shown && this.estimating ? " stale" : ""}`, "aria-live": "polite", "aria-busy": String(Boolean(this.estimating)) },
+        shown ? estimateFigures(this.result, this.draft.baseline) : waiting),
       el("div", { class: "actions" }, COMMANDS.map(button)));
   }
 }

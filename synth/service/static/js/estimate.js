@@ -16,7 +16,7 @@ function rate([name, requirement], baseline) {
   const [low, high] = requirement.ppm_interval.map(ppm);
   const [main, share] = Object.entries(requirement.contributions).sort((a, b) => b[1] - a[1])[0] ?? [];
   const earlier = Object.hasOwn(baseline.requirements, name) ? baseline.requirements[name].ppm : requirement.ppm;
-  const unit = requirement.max_ppm === null ? "ppm" : `ppm of ${ppm(requirement.max_ppm)}`;
+  const unit = requirement.max_ppm === null ? "ppm" : `ppm, limit ${ppm(requirement.max_ppm)}`;
   return entry(`rate ${name}`, [name, limited && badge(requirement.meets)], ppm(requirement.ppm), unit, [
     was(ppm, requirement.ppm, earlier),
     low !== high && `95 % interval ${low} to ${high}`,

@@ -12,6 +12,8 @@ export function text(value) {
 }
 
 export class Fields {
+  #rows = 0;
+
   constructor(error) {
     this.error = error;
     /** Whether the error has found a row to stand under. */
@@ -20,7 +22,8 @@ export class Fields {
 
   input(path, label, value, { action, places, ...attributes } = {}) {
     const wiring = this.#wiring(path, label, action, places);
-    return el("input", { ...wiring, value: text(value), autocomplete: "off", spellcheck: "false", ...attributes });
+    // The value goes last, or a slider would clamp it to its default span.
+    return el("input", { ...wiring, autocomplete: "off", spellcheck: "false", ...attributes, value: text(value) });
   }
 
   /** `options` are [value, title] pairs; a value that is not among them is added. */
@@ -37,20 +40,21 @@ export class Fields {
   /** A row, and under it the error if that lies anywhere in the row's table. */
   row(path, cells, attributes) {
     const place = path.join(".");
-    const row = el("tr", { "data-key": place, ...attributes }, cells);
+    // By position, so that a row keeps the focus when it is renamed.
+    const key = `${path[0]} ${(this.#rows += 1)}`;
+    const row = el("tr", { "data-key": key, "data-place": place, ...attributes }, cells);
     if (!this.error?.place || !isWithin(this.error.place, place)) return row;
     this.placed = true;
-    const key = this.error.place.slice(place.length + 1);
-    const message = `${key ? `${key}: ` : `${path.at(-1)}: `}${this.error.cause.replace(/\.$/, "")}. ${this.error.remedy}`;
+    const subject = this.error.place.slice(place.length + 1) || path.at(-1);
+    const message = `${subject}: ${this.error.cause.replace(/\.$/, "")}. ${this.error.remedy}`;
     const cell = el("td", { colspan: row.children.length, class: "full" }, errorLine(message));
-    return [row, el("tr", { class: "fault", "data-key": "fault" }, cell)];
+    return [row, el("tr", { class: "fault", "data-key": `fault ${key}` }, cell)];
   }
 
   #wiring(path, label, action = "set", places = [path.join(".")], exactly = []) {
     const at = this.error?.place ?? "";
     const invalid = exactly.includes(at) || places.some((place) => isWithin(at, place));
     return {
-      "data-key": `${action} ${path.join(".")}`,
       "data-path": JSON.stringify(path),
       "data-action": action,
       "aria-label": label,

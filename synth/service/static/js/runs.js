@@ -50,14 +50,14 @@ function headers() {
 }
 
 function row(run, checked, toggle) {
-  const judged = run.meets !== null;
+  const judged = run.total_cost !== null;
   const tick = el("input", { type: "checkbox", checked, "aria-label": `Compare run ${run.id}`, onchange: () => toggle(run.id) });
   const plain = el("span", { class: `badge${["failed", "infeasible"].includes(run.status) ? " bad" : ""}` }, hasResult(run) && run.status !== "infeasible" ? "done" : run.status);
   return el("tr", { "data-key": run.id },
     el("td", {}, judged && tick),
     el("th", { scope: "row" }, el("a", { href: `#/runs/${run.id}` }, `${run.id} · ${run.name}`)),
     el("td", { class: "optional" }, COMMANDS[run.command] ?? run.command),
-    el("td", {}, judged && run.status !== "infeasible" ? badge(run.meets) : plain),
+    el("td", {}, run.meets !== null && run.status !== "infeasible" ? badge(run.meets) : plain),
     el("td", { class: "n" }, judged && `${money(run.total_cost)} ${run.currency}`),
     el("td", { class: "n optional" }, judged && ppm(run.system_ppm)),
     el("td", { class: "optional quiet" }, moment(run.started)));

@@ -5,7 +5,7 @@ import { el, heading } from "./dom.js";
 import { openDraft } from "./draft.js";
 
 const SAMPLE = ["Part\tNominal\tTolerance", "Housing\t50.3\t+0.1/0", "Shaft\t-35\t±0.05", "Bearing\t-15\t0/-0.12"].join("\n");
-const LIMITS = { min: "Smallest total", max: "Largest total", max_ppm: "Allowed failures (ppm)", failure_cost: "Cost of a failure" };
+const LIMITS = { min: "Smallest total", max: "Largest total", max_ppm: "Allowed ppm", failure_cost: "Cost of a failure" };
 const DOUBTS = {
   minus: ["Minus column (--minus)", "signed", "unsigned"],
   bare: ["Tolerance with no sign (--bare)", "plus-minus", "width"],
