@@ -22,6 +22,7 @@ from synth.problem.model import Requirement
 from synth.results import Cost, Iteration
 
 SYSTEM = "system"
+RIVAL = ":rival "
 SATURATED = 0.999
 UNSEEN_RATE = 1e-7
 """What a rate in which no failure was found is taken to be below, when it has no limit."""
@@ -126,6 +127,9 @@ def appraise(study: Study, design: Design, methods: Mapping[str, str] | None = N
 def appraisal_of(study: Study, design: Design, rated: Mapping[str, Rated], purpose: Purpose) -> Appraisal:
     """From estimates already made."""
     burdens = [_rate_burden(own) for own in rated.values()]
+    for own in rated.values():
+        for number, rival in enumerate(map(_rate_burden, own.rivals)):
+            burdens.append(replace(rival, place=f"{rival.place}{RIVAL}{number}", price=0.0))
     if _system_counts(study):
         system = system_rate(study, design, list(rated.values()), purpose)
         burdens.append(_system_burden(study, system, list(rated.values())))

@@ -12,7 +12,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from synth.arrays import Array
-from synth.engine.appraisal import Appraisal, Burden, appraise
+from synth.engine.appraisal import RIVAL, Appraisal, Burden, appraise
 from synth.engine.binding import blamed_on
 from synth.engine.design import Design
 from synth.engine.freedom import Freedom
@@ -48,9 +48,10 @@ class Steering:
     """Sets aside every burden but this one."""
 
     def apply(self, burden: Burden) -> Burden:
-        margin = self.margins.get(burden.place, min(2 * burden.spread, FIRST_MARGIN) + 1e-6)
+        place = burden.place.partition(RIVAL)[0]
+        margin = self.margins.get(place, min(2 * burden.spread, FIRST_MARGIN) + 1e-6)
         limit = burden.limit and burden.limit / (1 + margin)
-        return replace(burden.scaled(self.factors.get(burden.place, 1.0)), limit=limit)
+        return replace(burden.scaled(self.factors.get(place, 1.0)), limit=limit)
 
 
 @dataclass(frozen=True)

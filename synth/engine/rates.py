@@ -17,6 +17,7 @@ from synth.plugin.estimate import Estimate, hazard
 from synth.plugin.event import Event
 from synth.plugin.method import Method, Options, Purpose
 from synth.plugin.model import OpenLaw
+from synth.variation.space import Space
 
 PPM = 1e6
 DEFAULT_METHOD = "auto"
@@ -33,6 +34,8 @@ class Rated:
     estimate: Estimate
     passed: float = 1.0
     """The share of assemblies that pass the requirement's screen. The estimate is a rate among those."""
+    rivals: tuple[Rated, ...] = ()
+    """Under other lots that could become the worst. Without them, the search would swing from one set to another."""
 
     def cheap_event(self) -> Event | None:
         """The event for work that takes thousands of samples, unless the model's calls are too precious."""
@@ -70,21 +73,32 @@ def _within_budget(study: Study, model: Model, options: Options) -> Options:
 
 
 def event_of(study: Study, model: Model, design: Design) -> Event:
-    event = Event(model.states, study.space(model.wiring, design))
-    while open_law := next((law for law in event.space.laws if isinstance(law, OpenLaw)), None):
-        options = options_for(study, model, "steer")
-        with blamed_on("the lot model", model.requirement.place):
-            space = open_law.settle(event, partial(_estimate, study, model, DEFAULT_METHOD, options), options)
-            if any(type(law) is type(open_law) for law in space.laws):
-                raise TypeError("settle left a law open")
-        event = Event(model.states, space)
-    return event
+    return _settled(study, model, study.space(model.wiring, design), "report")[0]
+
+
+def _settled(study: Study, model: Model, space: Space, purpose: Purpose) -> list[Event]:
+    """The event with no law left open, then its rivals."""
+    event = Event(model.states, space)
+    open_law = next((law for law in space.laws if isinstance(law, OpenLaw)), None)
+    if open_law is None:
+        return [event]
+    options = options_for(study, model, "steer")
+    estimate = partial(_estimate, study, model, DEFAULT_METHOD, options)
+    with blamed_on("the lot model", model.requirement.place):
+        spaces = open_law.settle(event, estimate, replace(options, purpose=purpose))
+        if any(type(law) is type(open_law) for own in spaces for law in own.laws):
+            raise TypeError("settle left a law open")
+    return [settled for own in spaces for settled in _settled(study, model, own, purpose)]
 
 
 def rate(study: Study, model: Model, design: Design, purpose: Purpose, method: str | None = None) -> Rated:
     """By the requirement's own method, unless another is named."""
-    event = event_of(study, model, design)
-    return rate_event(study, model, event, method or model.method, options_for(study, model, purpose))
+    events = _settled(study, model, study.space(model.wiring, design), purpose)
+    if purpose != "steer" or model.requirement.max_ppm is None:
+        del events[1:]
+    options = options_for(study, model, purpose)
+    first, *rivals = (rate_event(study, model, event, method or model.method, options) for event in events)
+    return replace(first, rivals=tuple(rivals))
 
 
 def rate_event(study: Study, model: Model, event: Event, method: str, options: Options) -> Rated:

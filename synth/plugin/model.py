@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -61,8 +61,10 @@ class OpenLaw(Law):
     """A law that depends on the requirement, as the worst conforming lot does."""
 
     @abstractmethod
-    def settle(self, event: Event, estimate: Callable[[Event], Estimate], options: Options) -> Space:
-        """The event's space with every law of this class replaced. `estimate` is quick, and smooth in the laws."""
+    def settle(self, event: Event, estimate: Callable[[Event], Estimate], options: Options) -> Sequence[Space]:
+        """The event's space with every law of this class replaced, then any rivals that a change of design could
+        make worse: the optimiser limits those too. `estimate` is quick, and smooth in the laws.
+        """
 
 
 @dataclass(frozen=True)

@@ -51,6 +51,8 @@ class LimitStates(ABC):
     """Set when a user's function is called, so that the run's budget of calls applies."""
     costly: bool = False
     """Set when a call takes so long that only hundreds can be afforded."""
+    method: str | None = None
+    """A method made for this kind of model, which `auto` tries first."""
     seconds_per_sample: float = 1e-7
     """The order of a sample's cost in a batch. Methods size their effort by it, and never by a clock."""
 
