@@ -23,6 +23,10 @@ class Fit(Quoted):
                 f"the curve '{fitted.curve}' misses the quotes by {fitted.rms_error:.0%} (root mean square)",
                 remedy='See the residuals with `synth fit`; use model = "table", or raise max_error.',
             )
+        self.scope.note(
+            f"{self.scope.place}: the curve '{fitted.curve}' fits {len(quotes.widths)} quotes "
+            f"to {100 * fitted.rms_error:.2g} % (RMS), and {100 * abs(fitted.errors).max():.2g} % at worst."
+        )
 
     def __call__(self, width: Array) -> Array:
         return self._fitted(width)

@@ -1,4 +1,4 @@
-"""Least-squares fits of the usual curves to quotes. Errors are relative, so that dear quotes do not outweigh the rest."""
+"""Least-squares fits of the usual curves to quotes. Errors are relative, so that every quote counts alike."""
 
 from __future__ import annotations
 

@@ -73,6 +73,8 @@ class Quoted:
         if keys.file is not None and keys.widths is None and keys.costs is None:
             data = scope.read(keys.file)
             table = read_table(data, keys.file, decimal=keys.decimal, worksheet=keys.worksheet, expect=HEADERS)
+            for note in table.notes:
+                scope.note(f"{keys.file}: {note}")
             return file_quotes(table, keys.column, scope.problem.units)
         if keys.widths is None or keys.costs is None or any((keys.file, keys.column, keys.decimal, keys.worksheet)):
             remedy = "Give either widths and costs, or a file."

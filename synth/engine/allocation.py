@@ -26,7 +26,7 @@ class StudyTask:
         self.correction = 0.0
         """Added to every excess: what the final analysis has shown the quick estimates to miss."""
         self._study = study
-        self._excesses: dict[tuple[tuple[str, float], ...], float] = {}
+        self._excesses: dict[tuple[tuple[str, float], ...], tuple[float, float]] = {}
 
     def shares(self) -> Sequence[Share]:
         if not self._shares:
@@ -48,13 +48,15 @@ class StudyTask:
             limits = (own.max_ppm or own.min_cpk for own in self.problem.requirements.values())
             if not (self.problem.system.max_ppm or any(limits)):
                 raise NotApplicable("no requirement has a max_ppm or a min_cpk to reach")
-            burdens = appraise(self._study, self.design(widths)).burdens
-            ratio = max((burden.rate / burden.limit for burden in burdens if burden.limit), default=0.0)
-            self._excesses[key] = math.log(ratio) if ratio else -math.inf
-        return self._excesses[key] + self.correction
+            limited = [burden for burden in appraise(self._study, self.design(widths)).burdens if burden.limit]
+            ratio, spread = max(((b.rate / (b.limit or 1.0), b.spread) for b in limited), default=(0.0, 0.0))
+            self._excesses[key] = math.log(ratio) if ratio else -math.inf, spread
+        excess, spread = self._excesses[key]
+        # A search for the limit can stop once it is nearer than the rate is known.
+        return 0.0 if -min(spread, 0.1) / 4 < excess + self.correction < 0 else excess + self.correction
 
-    def known_excess(self, widths: Widths) -> float | None:
-        """By the quick estimates alone, if a strategy has asked."""
+    def known_excess(self, widths: Widths) -> tuple[float, float] | None:
+        """By the quick estimates alone, with their relative uncertainty, if a strategy has asked."""
         return self._excesses.get(tuple(widths.items()))
 
     def design(self, widths: Widths) -> Design:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any, Literal, NamedTuple
@@ -39,6 +40,9 @@ def compare_strategies(study: Study, choices: Sequence[Choice] | None) -> Compar
     """The design as written, then these strategies, or all that are loaded."""
     task, entries = StudyTask(study), {}
     named = {label(choice): study.bind("strategies", choice) for choice in choices or ()}
+    for strategy in named.values():
+        with suppress(NotApplicable):
+            strategy(task)  # A mistake in what was asked for is an error, and no reason to skip it.
 
     def judged(name: str) -> Result:
         entries[name] = _entry(study, task, named.get(name) or study.bind("strategies", Choice(name)))
@@ -142,12 +146,11 @@ def _entry(study: Study, task: StudyTask, strategy: Any) -> Entry:
         if allocation.optimise:
             return Entry(allocation, *_optimised(own, design))
         result = analyse(own, design, brief=True)
-        believed, found = task.known_excess(allocation.widths), _excess(result)
-        if believed is None or not math.isfinite(found - believed):
+        believed, spread = task.known_excess(allocation.widths) or (math.nan, 0.0)
+        error = _excess(result) - believed
+        if not math.isfinite(error) or (result.meets and (attempt or abs(error) < CLOSE_ENOUGH + spread)):
             break
-        if result.meets and (attempt or abs(found - believed) < CLOSE_ENOUGH):
-            break
-        task.correction = found - believed + CLOSE_ENOUGH / 10 * 3**attempt
+        task.correction = error + CLOSE_ENOUGH / 10 * 4**attempt
     notes = [*result.notes, allocation.note] if allocation.note else result.notes
     return Entry(allocation, design, result.model_copy(update={"notes": notes}))
 

@@ -59,9 +59,13 @@ def variants(dimension: Dimension) -> list[Dimension]:
 
 def made_at(design: Design, routes: Sequence[tuple[Route, float]]) -> Design:
     """The design with these groups made by these routes, to these widths."""
-    return design.with_dimensions(
-        {d.name: replace(d, width=width) for route, width in routes for d in route.dimensions}
-    )
+    return design.with_dimensions({d.name: at_width(d, width) for route, width in routes for d in route.dimensions})
+
+
+def at_width(dimension: Dimension, width: float) -> Dimension:
+    """About the same middle; but another grade of an ISO class is that letter's class, with its own."""
+    iso_class, middle = dimension.classes.get(width, (None, dimension.middle))
+    return replace(dimension, width=width, middle=middle, iso_class=iso_class)
 
 
 def route_cost(study: Study, base: Design, route: Route, widths: Array) -> Array:

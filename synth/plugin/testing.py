@@ -160,8 +160,8 @@ def _gradient_faults(states: LimitStates, x: Array, scales: Array) -> Iterator[s
         )
         for i in np.flatnonzero(~close.all(axis=1)):
             j = close[i].argmin()
-            differences = by_sigma[i, row, j] / scales[i]
-            yield f"d {label} / d {states.inputs[i].name} is {gradient[i, j]:.6g}, but differences give {differences:.6g}"
+            name, differences = states.inputs[i].name, by_sigma[i, row, j] / scales[i]
+            yield f"d {label} / d {name} is {gradient[i, j]:.6g}, but differences give {differences:.6g}"
 
 
 def _estimate_faults(first: Estimate, second: Estimate) -> Iterator[str]:

@@ -10,8 +10,8 @@ from itertools import accumulate, islice
 import numpy as np
 
 from synth.engine.discrete.options import Option
-from synth.engine.shares import route_cost
 from synth.engine.discrete.trials import Trials
+from synth.engine.shares import route_cost
 
 SECONDS = 2.0
 SECONDS_PER_ESTIMATE = 3e-3

@@ -16,7 +16,7 @@ LINES = 40
 
 
 def master_model(study: Study) -> tuple[Any, str | None]:
-    """The Pyomo model, in the problem's currency and closest to the truth at the best design; and why it is only local."""
+    """The Pyomo model about the best design, in the problem's currency; and why it is only local, if it is."""
     if not any(d.free or d.alternatives for d in study.written.dimensions):
         raise InputError("there is nothing to choose", place="dimensions", remedy="List processes, widths or grades.")
     trials = search(study, Steering(), math.inf)[0]

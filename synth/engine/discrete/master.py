@@ -92,7 +92,8 @@ class Master:
         """Returns its rate."""
         model, curves = self.model, {f"{risk.name}.{number}": curve for number, curve in enumerate(risk.rates, start=1)}
         self._add_group(risk.name, curves, 1.0)
-        model.variance[risk.name] = sum(model.size[name] for name in curves) == self._linear(risk.variance)
+        surplus = sum(model.size[name] for name in curves) - self._linear(risk.variance)
+        model.variance[risk.name] = surplus >= 0 if risk.rising else surplus == 0
         for name, curve in curves.items():
             model.height[name].setlb(0.0)
             heights = np.geomspace(NEGLIGIBLE_RATE, max(curve.y.max(), 2 * NEGLIGIBLE_RATE), line_count)

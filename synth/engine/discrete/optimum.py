@@ -7,11 +7,13 @@ import math
 import time
 from dataclasses import replace
 
+from synth.engine.appraisal import Burden
 from synth.engine.descent import Steering
 from synth.engine.design import Design
 from synth.engine.discrete.enumeration import exhaust
 from synth.engine.discrete.trials import Bound, Trial, Trials
 from synth.engine.optimise import optimise, verify
+from synth.engine.rates import DEFAULT_METHOD
 from synth.engine.shares import variants
 from synth.engine.study import Study
 from synth.errors import InputError
@@ -22,6 +24,7 @@ MAX_BRANCHES = 256
 FEW_COMBINATIONS = 8
 """Trying them all is quicker than loading Pyomo."""
 MOST_CORRECTIONS = 4
+MISJUDGED = 0.05
 GAP_ROUNDING = 5e-5
 
 
@@ -30,17 +33,17 @@ def optimise_discrete(study: Study) -> tuple[Design, Result]:
     steering, count = Steering(), 0
     for attempt in range(MOST_CORRECTIONS):
         trials, bound, made = search(study, steering, deadline)
-        best = trials.best
+        best, count = trials.best, count + made
+        if steering.factors:
+            bound = replace(bound, doubt="the check had to correct the quick estimates")
+        if attempt < MOST_CORRECTIONS - 1 and _mend_misjudged(study, steering, best):
+            continue
         design, result = optimise(study, best.design)
-        count += made
         if result.meets or math.isinf(best.cost):
             break
-        _correct(study, steering, best, attempt)
-    if attempt:
-        bound = replace(bound, doubt="the check corrected the quick estimates")
-    return design, _concluded(study, result, best, bound, timed_out=time.monotonic() >= deadline).model_copy(
-        update={"iterations": count}
-    )
+        _rule_out(study, steering, best)
+    result = _concluded(study, result, best, bound, timed_out=time.monotonic() >= deadline)
+    return design, result.model_copy(update={"iterations": count})
 
 
 def branches(study: Study) -> list[Design]:
@@ -85,17 +88,37 @@ def _search_branch(trials: Trials, rival: float, deadline: float) -> Bound:
     return Bound(trials.floor) if bound.doubt and exhaust(trials, rival, deadline) else bound
 
 
-def _correct(study: Study, steering: Steering, rejected: Trial, attempt: int) -> None:
-    """Scales the quick estimates so that the rejected design misses its limits by them too."""
-    expected = {burden.place: burden.rate for burden in rejected.appraisal.burdens}
-    for burden in verify(study, rejected.design).appraisal.burdens:
-        if burden.meets:
+def _checked(study: Study, trial: Trial) -> list[tuple[Burden, Burden]]:
+    """Each burden as the search saw it, and as the check finds it."""
+    found = {burden.place: burden for burden in verify(study, trial.appraisal.design).appraisal.burdens}
+    return [(seen, found[seen.place]) for seen in trial.appraisal.burdens if seen.place in found]
+
+
+def _mend_misjudged(study: Study, steering: Steering, best: Trial) -> bool:
+    """True if a rate that matters was so far out that the choice has to be made again."""
+    if all(rated.estimate.kind == "exact" for rated in best.appraisal.rated.values()):
+        return False
+    mended = False
+    for seen, found in _checked(study, best):
+        error, larger = abs(found.rate - seen.rate), max(found.rate, seen.rate)
+        matters = larger > (seen.limit or math.inf) / 10 or seen.price * error > 1e-3 * best.appraisal.cost.total
+        if not matters or error <= (MISJUDGED + 2 * (seen.spread + found.spread)) * larger:
             continue
-        if expected.get(burden.place):
-            steering.factors[burden.place] = (
-                steering.factors.get(burden.place, 1.0) * burden.rate / expected[burden.place]
-            )
-        steering.margins[burden.place] = (burden.spread + 1e-6) * 2**attempt
+        rated = best.appraisal.rated.get(seen.name)
+        if rated and steering.methods.get(seen.name, rated.model.method) != DEFAULT_METHOD:
+            steering.methods[seen.name], mended = DEFAULT_METHOD, True
+        elif seen.rate and found.rate:
+            steering.factors[seen.place] = steering.factors.get(seen.place, 1.0) * found.rate / seen.rate
+            mended = True
+    return mended
+
+
+def _rule_out(study: Study, steering: Steering, rejected: Trial) -> None:
+    """Raises the quick estimates until the design that the check rejected misses its limits by them too."""
+    for seen, found in _checked(study, rejected):
+        if seen.rate and not found.meets:
+            ratio = found.rate / seen.rate * (1 + found.spread + 1e-5)
+            steering.factors[seen.place] = steering.factors.get(seen.place, 1.0) * ratio
 
 
 def _concluded(study: Study, result: Result, best: Trial, bound: Bound, *, timed_out: bool) -> Result:

@@ -20,7 +20,7 @@ from synth.engine.appraisal import Appraisal, Burden, Piece
 from synth.engine.design import Design
 from synth.engine.discrete.envelope import Envelope, samples
 from synth.engine.discrete.options import Option, Pick
-from synth.engine.shares import route_cost
+from synth.engine.shares import at_width, route_cost
 from synth.engine.study import Study
 from synth.plugin.states import Input
 from synth.variation.law import Normal
@@ -30,6 +30,7 @@ BENDS = (math.sqrt(3), 1.2, 0.8, 0.4, 0.15)
 SAMPLING_ERROR = 1e-5
 """Rates are lowered by this share, since a chord between two samples lies a little above the curve."""
 LEAST_VARIANCE = 1e-12
+LEAST_STRETCH = 0.1
 
 
 @dataclass(frozen=True)
@@ -49,6 +50,8 @@ class Risk:
     variance: Form
     rates: Sequence[Envelope]
     """Against the variance, stretch by stretch."""
+    rising: bool
+    """Whether the rate rises with the variance, as it does unless the mean is out of limits."""
     weight: float
     """Of a unit of rate in its limit, which holds while the sum is at most 1."""
     price: float
@@ -63,7 +66,7 @@ class Relaxation:
         self.options = options
         self.cost_unit = abs(anchor.cost.production) or abs(anchor.cost.total) or 1.0
         self._flat = [option for group in options.values() for option in group]
-        self._ratios = _variance_ratios(study, self._flat, anchor.design)
+        self._ratios, self._shifts = _moves(study, self._flat, anchor.design)
         self._open = np.asarray(self._ratios.sum(axis=0) > 0)
         self.variances = {option: _variance(study, option) for option in self._flat}
         """Per unit of size, so that the options of one group can be set side by side."""
@@ -87,6 +90,10 @@ class Relaxation:
         drops[drops * drops.sum() < 0] = 0.0
         reach, floor = float(drops.sum()), piece.mode.index - float(drops.sum())
         variance = self._form(1.0, drops / (reach or 1.0))
+        if reach > 0:
+            # A middle that moves is counted as the change in variance that would do the same to the index.
+            stretch = 1 + self._shifts[:, piece.dimensions] @ piece.mode.by_middle / reach
+            variance = Form(variance.constant, variance.weights + np.maximum(stretch, LEAST_STRETCH) ** -2.0 - 1)
         highest = min((burden.limit or 1.0) / ease, 1.0)
         unit = min(highest, self.cost_unit / burden.price) if burden.price else highest
         least, most = self._extremes(variance)
@@ -100,7 +107,9 @@ class Relaxation:
             edges = sorted({least, most, *(bend for bend in map(variance_at, BENDS) if bend < most)})
         stretches = [samples(low, high, geometric=reach <= 0) for low, high in pairwise(edges)] or [np.array([least])]
         rates = [Envelope(x, ease * ndtr(-floor - reach / np.sqrt(x)) / unit) for x in stretches]
-        return Risk(name, burden.place, variance, rates, unit / (burden.limit or np.inf), burden.price * unit)
+        return Risk(
+            name, burden.place, variance, rates, reach > 0, unit / (burden.limit or np.inf), burden.price * unit
+        )
 
     def _extremes(self, form: Form) -> tuple[float, float]:
         weights = dict(zip(self._flat, form.weights, strict=True))
@@ -117,6 +126,8 @@ def inexact_because(study: Study, options: Mapping[str, Sequence[Option]], ancho
         return "dimensions are correlated"
     if any(dimension.nominal_range for dimension in anchor.design.dimensions):
         return "nominals move"
+    if any(dimension.classes for dimension in anchor.design.dimensions):
+        return "each ISO class has its own middle"
     if len(anchor.rated) > 1 and any(burden.place.startswith("system") for burden in anchor.burdens):
         return "requirements overlap in the system rate"
     variants = [d for group in options.values() for option in group for d in option.route.dimensions]
@@ -138,14 +149,17 @@ def _variance(study: Study, option: Option) -> float:
     return (study.law(option.route.dimensions[0]).sd * option.reference) ** 2
 
 
-def _variance_ratios(study: Study, options: Sequence[Option], anchor: Design) -> csr_array:
-    """For each option at size 1 and each of its dimensions, the variance over that in the anchor."""
-    rows, columns, ratios = [], [], []
+def _moves(study: Study, options: Sequence[Option], anchor: Design) -> tuple[csr_array, csr_array]:
+    """For each option at size 1 and each of its dimensions: the variance over the anchor's, and the middle's shift."""
+    rows, columns, ratios, shifts = [], [], [], []
     for row, option in enumerate(options):
         for dimension in option.route.dimensions:
             position = study.positions[dimension.name]
-            sigma = study.law(anchor.dimensions[position]).sd * anchor.widths[position]
+            anchored = anchor.dimensions[position]
+            sigma = study.law(anchored).sd * anchor.widths[position]
             rows.append(row)
             columns.append(position)
             ratios.append((study.law(dimension).sd * option.reference / sigma) ** 2 if sigma else 1.0)
-    return csr_array((ratios, (rows, columns)), shape=(len(options), len(anchor.dimensions)))
+            shifts.append(at_width(dimension, option.low).middle - anchored.middle if dimension.classes else 0.0)
+    shape = (len(options), len(anchor.dimensions))
+    return csr_array((ratios, (rows, columns)), shape=shape), csr_array((shifts, (rows, columns)), shape=shape)

@@ -22,7 +22,7 @@ SMALL_PROBLEM = 1e6
 CLOSED_GAP = 2e-5
 CLOSING_ROUNDS = 12
 EASE = 0.8
-"""Where the relaxation is only a local model, choices are also tried that would win if its rates were this much lower."""
+"""Where the relaxation is only local, choices are also tried that would win with its rates multiplied by this."""
 EASED_ROUNDS = 8
 
 

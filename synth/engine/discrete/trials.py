@@ -94,7 +94,7 @@ class Trials:
             appraisal, design, settled = descent.last, descent.design, descent.converged
             cost = descent.cost if descent.feasible else math.inf
         else:
-            appraisal, settled = appraise(study, design), True
+            appraisal, settled = appraise(study, design, self._steering.methods), True
             appraisal = replace(appraisal, burdens=tuple(map(self._steering.apply, appraisal.burdens)))
             cost = appraisal.cost.total if appraisal.meets else math.inf
         positions = {option: study.positions[option.route.dimensions[0].name] for option in pick}
