@@ -83,4 +83,4 @@ def sampled_quantiles(states: LimitStates, ceiling: Callable[[Array], Array], sp
 
 def _motion(states: LimitStates, space: Space, u: Array) -> Array:
     """How the mean value of these samples moves with ln width and with the middle, shaped (2, inputs)."""
-    return (states.value_gradient(space.to_physical(u)) * np.array(space.motion(u))).mean(axis=2)
+    return (np.asarray(states.value_gradient(space.to_physical(u))) * np.array(space.motion(u))).mean(axis=2)

@@ -30,7 +30,7 @@ def findings(judged: Judged) -> list[Finding]:
         return []
     values = _summary(states.tolerance, target, quantiles.median, quantiles.high)
     note = f"Sampled: the tolerance needed is known to ±{target * quantiles.high_error:.2g}. The index is Bothe's."
-    return [Finding(key=KEY, title=TITLE, note=note, values=values)]
+    return [Finding(key=KEY, title=TITLE, note=note, values={**values})]
 
 
 def _summary(tolerance: float, target: float, median: float, high: float) -> dict[str, float]:
@@ -65,7 +65,7 @@ def _exact(law: ZoneLaw, scatter: Scatter, tolerance: float, target: float, max_
         key=KEY,
         title=TITLE,
         note=f"Assumes {law.count} independent points with a sigma of {sigma:.4g}{bias}. The index is Bothe's.",
-        values=values,
+        values={**values},
         columns=["points", "ppm", "index", "tolerance needed"],
         rows=[[count, *_row(replace(law, count=count), sigma, tolerance, target)] for count in counts],
         plot=Plot(x_label="tolerance", y_label="ppm", series=[curve], x_marks={"max": tolerance}, log_y=True),
@@ -93,6 +93,6 @@ def _largest_sigma(law: ZoneLaw, scatter: Scatter, tolerance: float, target: flo
 
 
 def _round_up(value: float) -> float:
-    """To two significant digits."""
-    digits = 1 - math.floor(math.log10(value))
+    """To a decimal place, by 5 % at most."""
+    digits = -math.floor(math.log10(value / 20))
     return round(math.ceil(value * 10.0**digits - 1e-6) / 10.0**digits, digits)

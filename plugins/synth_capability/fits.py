@@ -49,7 +49,8 @@ def minimum_zone(deviations: Array, basis: Array) -> tuple[Array, Array]:
         going = error > GAP
         if not going.any():
             break
-        active, left, share, bound, shrink = (part[..., going] for part in (active, left, share, bound, shrink))
+        active = active[going]
+        left, share, bound, shrink = (part[..., going] for part in (left, share, bound, shrink))
     return residuals, shares
 
 

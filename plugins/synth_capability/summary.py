@@ -9,13 +9,13 @@ from scipy.special import ndtri
 
 from synth.plugin import Finding, Plot, Series
 from synth_capability.measurements import Measurements, name_rows
-from synth_capability.study import LEAST_FOR_NORMALITY, Study, anderson_darling
+from synth_capability.study import LEAST_FOR_NORMALITY, Figure, Study, anderson_darling
 
 LABELS = {
     "mean": "mean",
-    "bias": "bias (mean - target)",
-    "sigma": "sigma, overall",
-    "sigma_within": "sigma, short term",
+    "bias": "bias",
+    "sigma": "sigma",
+    "sigma_within": "short-term sigma",
     "cp": "Cp",
     "cpk": "Cpk",
     "pp": "Pp",
@@ -31,7 +31,6 @@ MAX_BINS = 60
 def summary(study: Study, measured: Measurements) -> Finding:
     figures = study.figures()
     values: dict[str, float | int] = {"count": study.count}
-    values |= {name: figures[name].value for name in LABELS if name in figures}
     if "ppk" in figures:
         values |= {"expected_ppm": 1e6 * study.expected_rate(), "outside_limits": study.outside()}
     warnings = _doubts(study, measured)
@@ -46,12 +45,18 @@ def summary(study: Study, measured: Measurements) -> Finding:
         note=" ".join(
             [f"Cp and Cpk use the short-term sigma, from {short_term}; Pp and Ppk the overall one.", *measured.notes]
         ),
-        values=values,
+        values={**values},
         columns=["figure", "estimate", "95 % low", "95 % high"],
-        rows=[[label, *figures[name]] for name, label in LABELS.items() if name in figures],
+        rows=[[label, *_rounded(figures[name])] for name, label in LABELS.items() if name in figures],
         plot=_histogram(study, measured.column.header or "measurement"),
         warnings=warnings,
     )
+
+
+def _rounded(figure: Figure) -> list[float]:
+    """To the digits that the interval gives a meaning to, and three more."""
+    digits = 3 - math.floor(math.log10(figure.high - figure.low or 1))
+    return [round(value, digits) for value in figure]
 
 
 def _doubts(study: Study, measured: Measurements) -> list[str]:

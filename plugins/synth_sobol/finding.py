@@ -19,23 +19,36 @@ LEAST_SAMPLES, MOST_SAMPLES = 16, 8192
 EFFORT_SECONDS = 2.0
 SECONDS_PER_INPUT = 5e-9
 STREAM = 50801
+ON_SURROGATE = "The Sobol indices are those of the surrogate, and their intervals leave out its error."
 MEANING = "First order: the share of its variance that a dimension causes alone. Total: with its interactions."
 
 
+class TooFewCalls(NotApplicable):
+    pass
+
+
 def sobol_finding(judged: Judged) -> Finding:
+    """On the model itself if the budget allows, or else on its surrogate."""
     try:
-        return _finding(judged)
+        try:
+            return _finding(judged, judged.event.fresh(), judged.options.max_calls)
+        except TooFewCalls:
+            if judged.estimate.stand_in is None:
+                raise
+            finding = _finding(judged, Event(judged.estimate.stand_in, judged.event.space), None)
+            return finding.model_copy(update={"values": {}, "warnings": [*finding.warnings, ON_SURROGATE]})
     except NotApplicable as reason:
         return Finding(key=KEY, title=TITLE, warnings=[f"No Sobol indices: {reason}."])
 
 
-def _finding(judged: Judged) -> Finding:
+def _finding(judged: Judged, event: Event, max_calls: int | None) -> Finding:
     options, rate = judged.options, judged.estimate.rate
-    event = Event(judged.estimate.stand_in or judged.event.states, judged.event.space)
     groups = _groups(event)
     if not groups:
         raise NotApplicable("no dimension varies")
     indices: Callable[..., Array]
+    if max_calls == 0:
+        raise TooFewCalls("no calls are left, so raise max_calls")
     if event.states.values(event.space.means[:, None]) is not None:
         subject, indices, cost = "the value", value.value_indices, value.calls_per_sample(len(groups))
     elif 0 < rate < 0.999:
@@ -44,7 +57,7 @@ def _finding(judged: Judged) -> Finding:
     else:
         raise NotApplicable(f"{'nearly every' if rate else 'no'} assembly fails")
     event.calls += 1
-    samples = _samples(judged, event, REPEATS * cost)
+    samples = _samples(event, REPEATS * cost, max_calls)
     repeats = np.array([indices(event, list(groups.values()), samples, options.rng(STREAM, i)) for i in range(REPEATS)])
     means = repeats.mean(axis=0)
     errors = stdtrit(REPEATS - 1, 0.975) * repeats.std(axis=0, ddof=1) / math.sqrt(REPEATS)
@@ -69,7 +82,7 @@ def _groups(event: Event) -> dict[tuple[str, ...], Indices]:
     """The inputs of each dimension that varies. Correlated dimensions form one group, independent of the others."""
     names = [one.name for one in event.states.inputs]
     varying = event.space.sds > 0
-    joined = {name: (name,) for name, varies in zip(names, varying, strict=True) if varies}
+    joined: dict[str, tuple[str, ...]] = {name: (name,) for name, varies in zip(names, varying, strict=True) if varies}
     if event.space.correlation is not None:
         for i, j in np.argwhere(np.triu(event.space.correlation, 1) * np.outer(varying, varying)):
             both = {*joined[names[i]], *joined[names[j]]}
@@ -77,16 +90,16 @@ def _groups(event: Event) -> dict[tuple[str, ...], Indices]:
     return {group: np.flatnonzero(np.isin(names, group)) for group in joined.values()}
 
 
-def _samples(judged: Judged, event: Event, calls_per_sample: int) -> int:
+def _samples(event: Event, calls_per_sample: int, max_calls: int | None) -> int:
     """The power of two that the budget allows, or else that takes a few seconds."""
     states, least = event.states, LEAST_SAMPLES * calls_per_sample
     affordable = int(EFFORT_SECONDS / (states.seconds_per_sample + SECONDS_PER_INPUT * event.size))
     allowed = 0 if states.costly else max(8 * least, affordable)
-    if judged.options.max_calls is not None and judged.estimate.stand_in is None:
-        left = judged.options.max_calls - event.calls
+    if max_calls is not None:
+        left = max_calls - event.calls
         allowed = left if states.costly else min(left, allowed)
     if allowed < least:
-        raise NotApplicable(f"they take at least {least + event.calls} calls of their own, so raise max_calls")
+        raise TooFewCalls(f"they take at least {least + event.calls} calls of their own, so raise max_calls")
     return 2 ** int(math.log2(min(MOST_SAMPLES, allowed // calls_per_sample)))
 
 
