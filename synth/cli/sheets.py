@@ -30,7 +30,7 @@ FLAGS = (
     click.option("--part-cost", type=float, help="Sheets: cost of each unpriced part at its written tolerance."),
     click.option(
         "--minus",
-        type=click.Choice(["signed", "unsigned"]),
+        type=click.Choice(["signed", "unsigned", "subtracted"]),
         help="Sheets: whether 0.02 in the minus column lies above the nominal (signed) or below it.",
     ),
     click.option(

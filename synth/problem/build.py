@@ -115,7 +115,8 @@ def _added(section: str, mechanisms: Mapping[str, Table], supply: RequirementSup
 
 def _settings(table: Table) -> Settings:
     checked = validate(schema.AnalysisTable, table, "analysis")
-    return Settings(**vars(checked) | {"selector": as_choice(checked.selector, "analysis.selector")})
+    keys: dict[str, Any] = vars(checked) | {"selector": as_choice(checked.selector, "analysis.selector")}
+    return Settings(**keys)
 
 
 def _operation(table: Table, place: str) -> Operation:

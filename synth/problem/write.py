@@ -67,7 +67,7 @@ def _replace(target: Path, data: bytes) -> None:
 
 
 def _changes(written: Dimension, chosen: DimensionResult, units: str) -> Iterator[tuple[str, Any]]:
-    if chosen.process in written.alternatives:
+    if chosen.process and chosen.process in written.alternatives:
         yield "process", chosen.process
         written = written.alternatives[chosen.process]
     lower, upper = zone_deviations(chosen.nominal, chosen.lower, chosen.upper, chosen.width)
@@ -86,7 +86,7 @@ def _zone(written: Dimension, nominal: float, lower: Decimal, upper: Decimal, un
     if written.notation == "tolerance" or lower != -upper:
         same_class = written.iso_class and iso.matching_class(written.iso_class, nominal, lower, upper, units)
         return "tolerance", same_class or callout(lower, upper)
-    divisor = {"width": 1, "sigma": 6 * exact(written.cp), "inertia": 6}[written.notation]
+    divisor = exact({"width": 1, "sigma": 6 * written.cp, "inertia": 6}[written.notation])
     return written.notation, float(f"{width / divisor:.12g}")
 
 

@@ -92,7 +92,7 @@ def _dimension_row(name: str, dimension: DimensionResult, before: DimensionResul
         "Process": dimension.process,
         "Production": dimension.production,
         _priced("Cost", design): _short(dimension.cost),
-        "Was": before and before.callout,
+        "Was": before.callout if before else None,
         "Design meets limits": design.meets,
     }
 
@@ -110,8 +110,8 @@ def _requirement_row(name: str, requirement: RequirementResult) -> Row:
         "Min Cpk": requirement.min_cpk,
         "Met": requirement.meets,
         "Method": requirement.method,
-        "Checked by": requirement.check and requirement.check.method,
-        "Check (ppm)": requirement.check and _short(requirement.check.ppm),
+        "Checked by": requirement.check.method if requirement.check else None,
+        "Check (ppm)": _short(requirement.check.ppm) if requirement.check else None,
     }
 
 
@@ -127,7 +127,7 @@ def _summary_row(outcome: Outcome, result: Result) -> Row:
         _priced("Scrap", design): _short(design.cost.scrap),
         _priced("Quality loss", design): _short(design.cost.loss) or None,
         _priced("Total", design): _short(design.cost.total),
-        _priced("Total before", design): result.before and _short(result.before.cost.total),
+        _priced("Total before", design): _short(result.before.cost.total) if result.before else None,
         "Seed": str(design.seed),
     }
 

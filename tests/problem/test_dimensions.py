@@ -57,7 +57,8 @@ def test_its_own_zone_replaces_the_default_zone_and_nominal():
 @pytest.mark.parametrize(
     ("keys", "free"),
     [({}, False), ({"cost": 3}, False), ({"cost": RECIPROCAL}, True), ({"cost": RECIPROCAL, "fixed": True}, False),
-     ({"widths": [0.1, 0.2]}, True), ({"widths": [0.1], "fixed": True}, False), ({"cost": RECIPROCAL, "width": 0}, False)],
+     ({"widths": [0.1, 0.2]}, True), ({"widths": [0.1], "fixed": True}, False),
+     ({"cost": RECIPROCAL, "width": 0}, False)],
 )  # fmt: skip
 def test_what_makes_a_dimension_free(keys, free):
     assert shaft({"nominal": 10, "width": 0.1} | keys).free is free

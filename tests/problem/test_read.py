@@ -57,7 +57,8 @@ def test_utf8_with_a_stray_windows_letter(tmp_path):
         ("0.036", "0.036\n[mechanisms.m]", "line 12: mechanisms.m: names no kind."),
         (
             "0.036",
-            '0.036\n[[correlations]]\nbetween = ["bore", "shaft"]\nrho = 0\n[[correlations]]\nrho = 0\nbetween = ["bore", "shft"]',
+            '0.036\n[[correlations]]\nbetween = ["bore", "shaft"]\nrho = 0\n'
+            '[[correlations]]\nrho = 0\nbetween = ["bore", "shft"]',
             "line 17: correlations[1].between: unknown dimension 'shft'. Did you mean 'shaft'?",
         ),
     ],

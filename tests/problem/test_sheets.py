@@ -72,6 +72,13 @@ SPELLINGS = {
         Shaft,-3.5,±0.005,cm
         Bearing,-14,0/-120 µm,mm
         Shim,-1000,+30/-10,µm""",
+    "a header in two tiers": """Part,Nominal,Tolerance (µm),,Direction
+        ,mm,+,-,
+        Housing,50.3,100,0,+
+        Shaft,35,50,50,-
+        Bearing,14,0,120,-
+        Shim,1,30,10,-""",
+    "callouts guarded as text": CALLOUTS.replace("+0.1/0", "'+0.1/0").replace("+.03/-.01", '="+.03/-.01"'),
     "parts with the names of totals": CALLOUTS.replace("Housing", "Total length").replace("Shim", "Gap shim"),
     "a result among the parts": CALLOUTS.replace("Housing", "End play,0.3,+0.28/-0.08\nHousing"),
     "workbook": workbook(
@@ -143,6 +150,12 @@ def test_deviations_on_one_side():
     assert zones(f"{header}a,25,+0.035,+0.022") == [(25.022, 25.035)]
     assert zones(f"{header}a,25,0.035,0.022", minus="signed") == [(25.022, 25.035)]
     assert zones(f"{header}a,25,0.035,0.022", minus="unsigned") == [(24.978, 25.035)]
+
+
+def test_a_minus_column_with_and_without_signs():
+    mixed = "name,nominal,plus,minus\na,25,0.05,0.05\nb,25,0.035,-0.022"
+    assert zones(mixed, minus="unsigned") == [(24.95, 25.05), (24.978, 25.035)]
+    assert zones(mixed, minus="subtracted") == [(24.95, 25.05), (25.022, 25.035)]
 
 
 def test_flags_settle_what_is_open():

@@ -5,7 +5,8 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from itertools import zip_longest
 
 from synth.problem.data.numerals import is_number, unit_symbol
 from synth.problem.tolerance import PLAIN_SIGNS
@@ -57,19 +58,44 @@ def is_unit_row(row: Row) -> bool:
     return bool(cells) and all(unit_symbol(cell.strip(AROUND_UNIT)) or _NO_KNOWN_UNIT.fullmatch(cell) for cell in cells)
 
 
-def find_header(rows: Sequence[Row], is_known: Callable[[str], bool]) -> tuple[int | None, int]:
-    """The index of the header, if there is one, and of the first row after it."""
+def find_header(rows: Sequence[Row], is_known: Callable[[str], bool]) -> tuple[list[str], int, int]:
+    """The header, which is empty if there is none, and the indices at which it begins and ends."""
     known = [sum(is_known(fold(label_and_unit(cell)[0])) for cell in row if cell) for row in rows]
-    if max(known, default=0) >= 2:
-        header = known.index(max(known))
-        return header, header + 1
     numeric = [index for index, row in enumerate(rows) if _has_figures(row)]
-    if not numeric:
-        header = max(range(len(rows)), key=lambda index: _filled(rows[index]))
-        return header, header + 1
-    width = Counter(_filled(rows[index]) for index in reversed(numeric)).most_common(1)[0][0]
-    found = _likeliest_header(rows, numeric, width, known)
-    return (None, numeric[0]) if found is None else (found, found + 1)
+    index: int | None
+    if max(known) >= 2:
+        index = known.index(max(known))
+        for top in (index, index - 1):
+            if 0 <= top < len(rows) - 1 and min(known[top : top + 2]) >= 2 and _is_second_tier(*rows[top : top + 2]):
+                return list(_joined(*rows[top : top + 2])), top, top + 2
+    elif numeric:
+        width = Counter(_filled(rows[index]) for index in reversed(numeric)).most_common(1)[0][0]
+        index = _likeliest_header(rows, numeric, width, known)
+    else:
+        index = max(range(len(rows)), key=lambda index: _filled(rows[index]))
+    return ([], numeric[0], numeric[0]) if index is None else (list(rows[index]), index, index + 1)
+
+
+def _is_second_tier(upper: Row, lower: Row) -> bool:
+    """Such as "+" and "-" under a "Tolerance" that spans both."""
+    pairs = list(zip_longest(upper, lower, fillvalue=""))
+    has_figures = any(character.isdigit() for cell in (*upper, *lower) for character in cell)
+    return (
+        not has_figures
+        and any(top and not below for top, below in pairs)
+        and any(not top and below for top, below in pairs)
+    )
+
+
+def _joined(upper: Row, lower: Row) -> Iterator[str]:
+    """The unit of an upper cell holds for every column that it spans."""
+    unit = None
+    for top, below in zip_longest(upper, lower, fillvalue=""):
+        unit = label_and_unit(top)[1] if top else unit
+        if unit_symbol(below.strip(AROUND_UNIT)):
+            yield f"{top} ({below.strip(AROUND_UNIT)})"
+        else:
+            yield f"{below} ({unit})" if below and unit and not label_and_unit(below)[1] else below or top
 
 
 def is_summary(label: str) -> bool:

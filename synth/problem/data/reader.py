@@ -59,10 +59,8 @@ def _read(
         rows, separator = split_text(decode(data, name), decimal)
     numbered = enumerate(rows, start=1)
     head = _head(numbered)
-    header_index, start = layout.find_header([row for _, row in head], is_known)
-    header = [] if header_index is None else head[header_index][1]
-    above = head[: start if header_index is None else header_index]
-    aside = [Aside(number, tuple(row), TITLE) for number, row in above if any(row)]
+    header, above, start = layout.find_header([row for _, row in head], is_known)
+    aside = [Aside(number, tuple(row), TITLE) for number, row in head[:above] if any(row)]
     units: list[str] = []
     if header and start < len(head) and layout.is_unit_row(head[start][1]):
         number, units = head[start]

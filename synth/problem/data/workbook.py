@@ -34,11 +34,12 @@ def is_workbook(data: bytes) -> bool:
 
 def split_workbook(data: bytes, worksheet: str | None, notes: list[str]) -> Iterator[list[str]]:
     """The rows of the worksheet named, or of the only one that holds numbers."""
-    import openpyxl
-
     with _damage_reported():
         archive = zipfile.ZipFile(io.BytesIO(data))
         _check_size(archive)
+    import openpyxl
+
+    with _damage_reported():
         book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
         sheet = _choose(book.worksheets, worksheet)
         if len(book.worksheets) > 1:

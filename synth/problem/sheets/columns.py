@@ -9,6 +9,7 @@ from decimal import Decimal
 from synth.errors import InputError
 from synth.problem.data.layout import fold
 from synth.problem.data.numerals import is_number
+from synth.problem.sheets.options import MinusRule
 from synth.problem.sheets.roles import HEADERS, PAIRS, SIGNS, SIZE_ROLES
 from synth.problem.sheets.sheet import Sheet
 from synth.problem.sheets.zones import signed_size
@@ -17,6 +18,11 @@ from synth.problem.validation import shown
 
 # A value within this share of the nominal is a limit of size; one within it of zero is a deviation.
 NEAR = Decimal("0.3")
+MEANINGS = {
+    "signed": "signed",
+    "unsigned": "unsigned: each value lies below the nominal",
+    "subtracted": "subtracted from the nominal, with its sign",
+}
 
 
 def check_roles(sheet: Sheet) -> None:
@@ -114,9 +120,11 @@ def _kind(sheet: Sheet, index: int) -> str | None:
     return "deviations" if max(abs(low), abs(high)) < NEAR * size or (size == 0 and low < 0) else None
 
 
-def minus_is_signed(sheet: Sheet, indices: Sequence[int]) -> bool:
-    """Whether 0.02 in the minus column lies above the nominal."""
-    signed, unsigned, either = [], [], []
+def minus_rule(sheet: Sheet, indices: Sequence[int]) -> MinusRule:
+    """How the minus column gives the lower deviation: as the user says, or as its cells leave no doubt."""
+    signed: list[int] = []
+    unsigned: list[int] = []
+    either: list[int] = []
     for index in indices:
         if not all(is_number(sheet.text(role, index)) for role in ("plus", "minus")):
             continue
@@ -125,24 +133,31 @@ def minus_is_signed(sheet: Sheet, indices: Sequence[int]) -> bool:
             signed.append(index)
         elif minus > 0:
             (unsigned if minus >= plus else either).append(index)
-    stated = sheet.options.minus
-    if signed and (unsigned or stated == "unsigned"):
-        other = f"row {sheet.table.rows[unsigned[0]]} has none" if unsigned else "the column is said to have none"
-        remedy = "Give every lower deviation its sign."
-        raise sheet.error("minus", signed[0], f"this deviation has a sign, and {other}", remedy)
-    if either and not (signed or unsigned or stated):
-        plus_text, minus_text = (sheet.text(role, either[0]).lstrip("+") for role in ("plus", "minus"))
+    rule = sheet.options.minus or _evident_rule(sheet, signed, unsigned, either)
+    if signed or unsigned or either:
+        rows = ", ".join(str(sheet.table.rows[index]) for index in either[:12])
+        above = f" Both deviations are above the nominal in row {rows}." if rule == "signed" and either else ""
+        sheet.notes.append(f"Column {sheet.roles['minus'].title} is {MEANINGS[rule]}.{above}")
+    return rule
+
+
+def _evident_rule(sheet: Sheet, signed: list[int], unsigned: list[int], either: list[int]) -> MinusRule:
+    if signed and unsigned:
+        raise sheet.error(
+            "minus",
+            signed[0],
+            f"this is ambiguous: it has a sign, and row {sheet.table.rows[unsigned[0]]} has none",
+            "Say --minus unsigned if all lie below the nominal, or --minus subtracted if a negative one lies above.",
+        )
+    if either and not signed and not unsigned:
+        plus, minus = (sheet.text(role, either[0]).lstrip("+") for role in ("plus", "minus"))
         raise sheet.error(
             "minus",
             either[0],
-            f"this is ambiguous: it could mean +{plus_text}/-{minus_text} or +{plus_text}/+{minus_text}",
+            f"this is ambiguous: it could mean +{plus}/-{minus} or +{plus}/+{minus}",
             "Say --minus unsigned for the first, or --minus signed for the second.",
         )
-    is_signed = stated == "signed" if stated else bool(signed)
-    if signed or unsigned or either:
-        meaning = "signed" if is_signed else "unsigned: each value lies below the nominal"
-        sheet.notes.append(f"Column {sheet.roles['minus'].title} is {meaning}.")
-    return is_signed
+    return "unsigned" if unsigned else "signed"
 
 
 def coefficients(sheet: Sheet, indices: Sequence[int]) -> tuple[dict[int, Decimal], str]:

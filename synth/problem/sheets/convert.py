@@ -17,7 +17,7 @@ from synth.problem.document import Document, plain
 from synth.problem.render import comment, render
 from synth.problem.sheets import columns
 from synth.problem.sheets.limits import note_limits, take_limits, take_requirement_row
-from synth.problem.sheets.options import SheetOptions
+from synth.problem.sheets.options import MinusRule, SheetOptions
 from synth.problem.sheets.production import production_keys
 from synth.problem.sheets.roles import assign_roles, is_known_header
 from synth.problem.sheets.sheet import Sheet
@@ -70,11 +70,11 @@ def _document(sheet: Sheet) -> Document:
         raise InputError("has no row with a dimension", remedy="Check that it is a stack-up.")
     _check_count(sum(map(sheet.quantity, parts)))
     columns.settle_min_and_max(sheet, parts)
-    minus_signed = columns.minus_is_signed(sheet, [*parts, *requirement_rows])
+    rule = columns.minus_rule(sheet, [*parts, *requirement_rows])
     for index in requirement_rows:
-        take_requirement_row(sheet, index, minus_signed)
+        take_requirement_row(sheet, index, rule)
     note_limits(sheet)
-    dimensions, formula = _stack(sheet, parts, minus_signed)
+    dimensions, formula = _stack(sheet, parts, rule)
     limits = {key: float(value) for key, (value, _) in sheet.limits.items()}
     limits |= {key: getattr(sheet.options, key) for key in LIMIT_KEYS if getattr(sheet.options, key) is not None}
     currencies = (column.unit for column in sheet.roles.values() if column.unit in CURRENCIES.values())
@@ -87,7 +87,7 @@ def _document(sheet: Sheet) -> Document:
     }
 
 
-def _stack(sheet: Sheet, parts: list[int], minus_signed: bool) -> tuple[dict[str, Any], str]:
+def _stack(sheet: Sheet, parts: list[int], rule: MinusRule) -> tuple[dict[str, Any], str]:
     """The dimensions' tables, and the formula that adds them."""
     factors, note = columns.coefficients(sheet, parts)
     sheet.note_once(note)
@@ -95,7 +95,7 @@ def _stack(sheet: Sheet, parts: list[int], minus_signed: bool) -> tuple[dict[str
     names = _Names()
     dimensions, terms, nominal = {}, [], Decimal(0)
     for index, factor in factors.items():
-        zone = written_zone(sheet, index, minus_signed) or general_zone(sheet, index)
+        zone = written_zone(sheet, index, rule) or general_zone(sheet, index)
         keys = zone.keys() | production_keys(sheet, index, zone)
         label = " ".join(sheet.text("name", index).split())
         for name in names.take(label or f"row {sheet.table.rows[index]}", sheet.quantity(index)):

@@ -9,6 +9,7 @@ from decimal import Decimal
 from synth.errors import InputError
 from synth.problem.data.layout import fold, label_and_unit
 from synth.problem.data.numerals import is_number
+from synth.problem.sheets.options import MinusRule
 from synth.problem.sheets.roles import HEADERS, ZONE_ROLES
 from synth.problem.sheets.sheet import Sheet
 from synth.problem.sheets.zones import signed_size, written_zone
@@ -47,11 +48,11 @@ def take_limits(sheet: Sheet) -> tuple[list[int], list[int]]:
     return parts, requirements
 
 
-def take_requirement_row(sheet: Sheet, index: int, minus_signed: bool) -> None:
+def take_requirement_row(sheet: Sheet, index: int, rule: MinusRule) -> None:
     """Limits written like the tolerance of a part, or under Min and Max."""
     ends: Sequence[Decimal | None]
     if sheet.text("nominal", index):
-        zone = written_zone(sheet, index, minus_signed)
+        zone = written_zone(sheet, index, rule)
         sign = -1 if signed_size(sheet, index) < 0 else 1
         ends = [None, None] if zone is None else sorted(sign * (zone.size + end) for end in (zone.lower, zone.upper))
     else:

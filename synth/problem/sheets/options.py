@@ -5,10 +5,12 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Literal
 
+MinusRule = Literal["signed", "unsigned", "subtracted"]
+
 
 @dataclass(frozen=True)
 class SheetOptions:
-    """The first four win over the sheet's own values; the others settle what it leaves open."""
+    """Limits and the cost of failure win over the sheet's own; the others settle what it leaves open."""
 
     min: float | None = None
     max: float | None = None
@@ -16,8 +18,8 @@ class SheetOptions:
     failure_cost: float | None = None
     part_cost: float | None = None
     """The cost of each part that the sheet does not price, at its written tolerance."""
-    minus: Literal["signed", "unsigned"] | None = None
-    """Whether 0.02 in the minus column lies above the nominal (signed) or below it."""
+    minus: MinusRule | None = None
+    """Whether the minus column is added to the nominal, lies below it whatever its sign, or is subtracted from it."""
     bare: Literal["plus-minus", "width"] | None = None
     """What a number with no sign means in a tolerance column."""
     decimal: Literal["point", "comma"] | None = None

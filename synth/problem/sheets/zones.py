@@ -11,6 +11,7 @@ from typing import Any
 from synth.errors import InputError
 from synth.problem import iso
 from synth.problem.data.numerals import is_number
+from synth.problem.sheets.options import MinusRule
 from synth.problem.sheets.sheet import Sheet
 from synth.problem.tolerance import callout, deviations, digits, iso_class
 from synth.problem.units import exact, length_symbol
@@ -59,9 +60,9 @@ def signed_size(sheet: Sheet, index: int) -> Decimal:
     return (sheet.required("min", index) + sheet.required("max", index)) / 2
 
 
-def written_zone(sheet: Sheet, index: int, minus_signed: bool) -> Zone | None:
+def written_zone(sheet: Sheet, index: int, rule: MinusRule) -> Zone | None:
     """The row's zone, if it has one. Columns that say it twice must agree."""
-    zones = _zones(sheet, index, abs(signed_size(sheet, index)), minus_signed)
+    zones = _zones(sheet, index, abs(signed_size(sheet, index)), rule)
     zone = next(zones, None)
     if zone is None:
         sigma = sheet.text("sigma", index)
@@ -94,11 +95,11 @@ def general_zone(sheet: Sheet, index: int) -> Zone:
     return Zone(size, -half, half, "general")
 
 
-def _zones(sheet: Sheet, index: int, size: Decimal, minus_signed: bool) -> Iterator[Zone]:
+def _zones(sheet: Sheet, index: int, size: Decimal, rule: MinusRule) -> Iterator[Zone]:
     if attached := sheet.nominal(index)[1]:
         yield _from_text(sheet, "nominal", index, size, attached)
     if sheet.text("plus", index) or sheet.text("minus", index):
-        yield _from_deviations(sheet, index, size, minus_signed)
+        yield _from_deviations(sheet, index, size, rule)
     if text := sheet.text("tolerance", index):
         yield _from_text(sheet, "tolerance", index, size, text)
     if sheet.text("min", index) or sheet.text("max", index):
@@ -108,7 +109,7 @@ def _zones(sheet: Sheet, index: int, size: Decimal, minus_signed: bool) -> Itera
             yield _from_text(sheet, role, index, size, text)
 
 
-def _from_deviations(sheet: Sheet, index: int, size: Decimal, minus_signed: bool) -> Zone:
+def _from_deviations(sheet: Sheet, index: int, size: Decimal, rule: MinusRule) -> Zone:
     plus = sheet.text("plus", index)
     if not is_number(plus) and sheet.text("minus", index) in ("", plus) and plus:
         return _from_text(sheet, "plus", index, size, plus)
@@ -116,7 +117,7 @@ def _from_deviations(sheet: Sheet, index: int, size: Decimal, minus_signed: bool
         if not sheet.text(role, index):
             raise sheet.error(role, index, "this deviation is missing", "Write it, as 0 if there is none.")
     upper, minus = sheet.required("plus", index), sheet.required("minus", index)
-    lower = minus if minus_signed else -minus
+    lower = {"signed": minus, "unsigned": -abs(minus), "subtracted": -minus}[rule]
     if lower > upper:
         cause = f"the lower deviation, {digits(lower)}, is above the upper one, {digits(upper)}"
         raise sheet.error("minus", index, cause, "Check their signs and their order.")
@@ -133,6 +134,8 @@ def _from_limits(sheet: Sheet, index: int, size: Decimal) -> Zone:
 
 
 def _from_text(sheet: Sheet, role: str, index: int, size: Decimal, text: str) -> Zone:
+    # An apostrophe, or ="...", keeps a spreadsheet from taking +0.1/0 for a formula.
+    text = re.sub(r'^="(.+)"$|^\'(.+)', r"\1\2", text)
     if text.lower().strip("(). ") in EXACT:
         return Zone(size, Decimal(0), Decimal(0), role)
     if is_number(text) and role != "nominal" and (text[0] not in "+-−" or role != "tolerance"):
@@ -165,4 +168,4 @@ def _half_width(sheet: Sheet, role: str, index: int) -> Decimal:
                 "Say --bare plus-minus or --bare width.",
             )
         role = sheet.options.bare
-    return value * {"width": Decimal("0.5"), "sigma": 3}.get(role, 1)
+    return value * exact({"width": 0.5, "sigma": 3}.get(role, 1))
