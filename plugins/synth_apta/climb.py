@@ -45,12 +45,12 @@ def worst_on_plane(planes: Planes, row: int, choices: Sequence[Choice], lots: Ar
     scattered, shifted = lots.copy(), lots.copy()
     for rows, zone in choices:
         shift, sd = edge_of(zone)[:, 0]
-        scattered[:, rows] = [[0], [zone.greatest_sd]]
+        scattered[:, rows] = [[0.0], [zone.greatest_sd]]
         shifted[:, rows] = [[-np.sign(plane.slopes[0, rows].sum()) * shift], [sd]]
     starts = [climbed(plane, choices, scattered), climbed(plane, choices, shifted)]
     for rows, zone in _by_weight(plane, choices)[:MOST_RESTARTS]:
         alone = shifted.copy()
-        alone[:, rows] = [[0], [zone.greatest_sd]]
+        alone[:, rows] = [[0.0], [zone.greatest_sd]]
         others = [choice for choice in choices if choice.rows is not rows]
         starts.append(climbed(plane, choices, climbed(plane, others, alone)))
     return min(starts, key=lambda found: plane.indices(*found[:, :, None])[0, 0])

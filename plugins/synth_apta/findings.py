@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 from scipy.special import ndtr
 
+from synth.findings import Cell
 from synth.plugin import Finding, Judged, Plot, Series
 from synth_apta.planes import copies_of
 from synth_apta.population import Mixed, as_made
@@ -21,7 +22,7 @@ def findings(judged: Judged) -> list[Finding]:
 def _worst_lots(judged: Judged) -> Finding | None:
     inputs, space = judged.event.states.inputs, judged.event.space
     worst = {name for name, dimension in judged.dimensions.items() if dimension.lots.model == "worst"}
-    rows = []
+    rows: list[list[Cell]] = []
     values = [i for i, given in enumerate(inputs) if given.kind == "value" and given.name in worst]
     for name, (i, *_) in copies_of(judged.event, values).items():
         lot, width = as_made(space.laws[i]), float(space.widths[i])
@@ -43,7 +44,7 @@ def _between_lots(judged: Judged) -> Finding | None:
     spread = spread_between_lots(judged, mixed, threshold * 1e-6)
     share, low, high = spread.share_above(threshold * 1e-6)
     note = f"Of the sets of lots that come together in assembly, {share:.1%} fail at {threshold:g} ppm or more."
-    values = {"p10": share, "threshold_ppm": threshold}
+    values: dict[str, Cell] = {"p10": share, "threshold_ppm": threshold}
     if spread.error is None:
         note += " The model is too costly to check that, so it is taken as linear."
     else:

@@ -32,11 +32,18 @@ class Planes:
         if event.states.affine is not None:
             matrix, offset = event.states.affine
             return cls(matrix @ space.middles + offset, matrix * space.widths, np.zeros(count), space.correlation)
-        origin = np.zeros((space.size, count))
-        slopes = event.slopes(origin, np.arange(count)).by_middle.T * space.widths
-        medians = np.array([law.from_normal(np.zeros(1))[0] for law in space.laws])
-        offsets = event.margins(origin[:, :1])[:, 0] - slopes @ medians
-        return cls(offsets, slopes, np.zeros(count), space.correlation).rows(np.flatnonzero(np.isfinite(offsets)))
+        return cls.tangent_at(event, np.zeros((space.size, count)), np.arange(count))
+
+    @classmethod
+    def tangent_at(cls, event: Event, u: Array, rows: Indices) -> Planes:
+        """Margin `rows[j]`, linearised at each point j."""
+        space = event.space
+        slopes = event.slopes(u, rows).by_middle.T
+        margins = event.margins(u)[rows, np.arange(len(rows))]
+        with np.errstate(invalid="ignore"):
+            offsets = margins - np.sum(slopes * (space.to_physical(u).T - space.middles), axis=1)
+        planes = cls(offsets, slopes * space.widths, np.zeros(len(rows)), space.correlation)
+        return planes.rows(np.flatnonzero(np.isfinite(offsets)))
 
     @classmethod
     def of_modes(cls, modes: Sequence[Mode], space: Space) -> Planes:

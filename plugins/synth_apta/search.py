@@ -21,9 +21,12 @@ from synth_apta.population import inspected_like
 from synth_mc.effort import calls_in
 
 MOST_PLANES = 4
+SCOUTS, SCOUTS_PER_TANGENT, SCOUTING_SECONDS = 8192, 32, 0.5
+MOST_SCOUTED = 10
+PARALLEL = 0.95
 MOST_STEPS = 6
 LEAST_GAIN = 1e-4
-MOST_PROBED = 8
+MOST_PROBED = 16
 PROBING_ROUNDS = 3
 PROBING_SECONDS = 3.0
 CURVED_SHARE = 0.03
@@ -47,7 +50,7 @@ class Search:
         self._choices = [Choice(rows, open_inputs[rows[0]][1]) for rows in copies_of(event, self._rows).values()]
         self._centred = moments_of(event.space)
         for rows, zone in self._choices:
-            self._centred[:, rows] = [[0], [zone.greatest_sd]]
+            self._centred[:, rows] = [[0.0], [zone.greatest_sd]]
         self._known: dict[bytes, Estimate] = {}
 
     def space(self, lots: Array) -> Space:
@@ -77,13 +80,26 @@ class Search:
         planes = self._tangents
         if not planes.offsets.size:
             return [self._centred]
-        reach = self._centred.copy()
-        for rows, zone in self._choices:
-            reach[1, rows] += edge_of(zone)[0, 0] / 3
-        exposed = np.argsort(planes.indices(*reach[:, :, None])[:, 0])[:MOST_PLANES]
+        exposed = np.argsort(planes.indices(*self._widened[:, :, None])[:, 0])[:MOST_PLANES]
         alone = [worst_on_plane(planes, row, self._choices, self._centred) for row in exposed]
         found = [climbed(planes, self._choices, lots) for lots in [*alone, self._centred]]
         return sorted(found, key=lambda lots: -_badness(planes.indices(*lots[:, :, None])[:, 0]))
+
+    def scouted(self) -> list[Array]:
+        """The worst lots of the tangents at exposed assemblies, which reach failure regions that the median hides."""
+        if self._event.states.affine is not None or self._event.states.costly:
+            return []
+        event = Event(self._event.states, self._as_normal(self._widened))
+        u = np.random.default_rng(0).standard_normal((event.size, min(SCOUTS, calls_in(event, SCOUTING_SECONDS))))
+        margins = event.margins(u)
+        exposed = np.argsort(margins.min(axis=0))[: u.shape[1] // SCOUTS_PER_TANGENT]
+        planes = Planes.tangent_at(event, u[:, exposed], margins[:, exposed].argmin(axis=0))
+        found: list[Array] = []
+        for row in _distinct_rows(planes, self._widened):
+            lots = worst_on_plane(planes, row, self._choices, self._centred)
+            if not any(self._alike(lots, other) for other in found):
+                found.append(lots)
+        return sorted(found, key=self._badness, reverse=True)
 
     def refined(self, lots: Array) -> Array:
         """Climbs on the planes of the lots' own estimate, for as long as the rate really rises."""
@@ -99,17 +115,18 @@ class Search:
         return lots
 
     def probed(self, found: list[Array]) -> Array:
-        """Tries the corners of the dimensions whose effect the planes do not explain."""
+        """Where planes do not explain the rate, tries the corners of each zone, the least explained first."""
         best = max([*found, self.refined(self._centred)], key=self._badness)
         curved = self._curved(self._centred) + self._curved(best)
-        suspects = [self._choices[i] for i in np.argsort(-curved)[:MOST_PROBED] if curved[i] > CURVED_SHARE]
-        if not suspects or self._event.states.costly:
+        if self._event.states.costly or (self._event.states.smooth and curved.max() <= CURVED_SHARE):
             return best
+        suspects = [self._choices[i] for i in np.argsort(-curved)[:MOST_PROBED]]
+        last_call = self._calls() + calls_in(self._event, PROBING_SECONDS)
         raised, lowered = best.copy(), best.copy()
         for rows, zone in suspects:
             raised[:, rows], lowered[:, rows] = edge_of(zone)[:, :1], edge_of(zone)[:, -1:]
         elsewhere = max(raised, lowered, self._mirrored(best), key=self._badness)
-        return max((self._tried(lots, suspects) for lots in (best, elsewhere)), key=self._badness)
+        return max((self._tried(lots, suspects, last_call) for lots in (best, elsewhere)), key=self._badness)
 
     def ranked(self, found: list[Array]) -> list[Array]:
         """The worst set, then those that differ from it and could overtake it as the design moves."""
@@ -127,11 +144,20 @@ class Search:
     def _tangents(self) -> Planes:
         return Planes.tangent(self._event)
 
-    def _tried(self, lots: Array, suspects: list[Choice]) -> Array:
+    @cached_property
+    def _widened(self) -> Array:
+        """Centred lots, scattered about as far as any conforming lot reaches."""
+        lots = self._centred.copy()
+        for rows, zone in self._choices:
+            shifts, sds = edge_of(zone)
+            lots[1, rows] = np.max(sds + shifts / 2)
+        return lots
+
+    def _tried(self, lots: Array, suspects: list[Choice], last_call: int) -> Array:
         for _ in range(PROBING_ROUNDS):
             start = lots
             for choice in suspects:
-                if sum(estimate.calls for estimate in self._known.values()) < calls_in(self._event, PROBING_SECONDS):
+                if self._calls() < last_call:
                     for trial in _corners(lots, choice):
                         lots = trial if self._beats(trial, lots) else lots
             lots = self.refined(lots)
@@ -155,6 +181,9 @@ class Search:
         expected = (shares * hazard(indices) * indices / planes.variances(lots[1][:, None])[:, 0]) @ variances
         missed = np.abs(actual - expected) / max(np.abs(actual).sum(), 1.0)
         return np.array([missed[choice.rows].sum() for choice in self._choices])
+
+    def _calls(self) -> int:
+        return sum(estimate.calls for estimate in self._known.values())
 
     def _as_normal(self, lots: Array) -> Space:
         return self._event.space.with_laws({i: Normal(*lots[:, i].tolist()) for i in self._rows})
@@ -195,6 +224,17 @@ class Search:
 def _badness(indices: Array) -> float:
     """The logarithm of the rate; where failure is all but certain, it goes on rising with its depth."""
     return float(log_rate_of(indices) + max(-indices.min() - 5, 0)) if indices.size else -math.inf
+
+
+def _distinct_rows(planes: Planes, lots: Array) -> list[int]:
+    """The most exposed planes that face different ways."""
+    loads = planes.slopes * lots[1]
+    directions = loads / np.maximum(np.linalg.norm(loads, axis=1, keepdims=True), 1e-300)
+    rows: list[int] = []
+    for row in np.argsort(planes.indices(*lots[:, :, None])[:, 0]):
+        if len(rows) < MOST_SCOUTED and (directions[rows] @ directions[row] < PARALLEL).all():
+            rows.append(int(row))
+    return rows
 
 
 def _corners(lots: Array, choice: Choice) -> Iterator[Array]:

@@ -136,4 +136,4 @@ def _even_points(size: int, count: int) -> Array:
     for factor in range(2, math.isqrt(len(is_prime)) + 1):
         is_prime[factor * factor :: factor] = False
     steps = np.sqrt(np.flatnonzero(is_prime)[:size])
-    return (steps[:, None] * np.arange(1, count + 1)) % 1
+    return np.outer(steps, np.arange(1.0, count + 1)) % 1.0

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import log_ndtr
 
-from synth.plugin import Array
+from synth.plugin import Array, Indices
 
 FEWEST_CELLS = 1024
 MOST_CELLS = 2**17
@@ -109,7 +109,7 @@ class _Lattice:
                 weights[i, np.abs(tilted.values[i] - tilted.limit).argmin()] = 1
         return weights / weights.sum(axis=1, keepdims=True)
 
-    def _term(self, i: int, step: float) -> tuple[Array, Array]:
+    def _term(self, i: int, step: float) -> tuple[Indices, Array]:
         """Cell numbers and masses. The highest value is at the centre of a cell, as a cap leaves an atom there."""
         tilted, high = self._tilted, self._tilted.highs[i]
         below_high = np.arange(-math.ceil((high - tilted.lows[i]) / step), 1)

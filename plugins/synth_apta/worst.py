@@ -8,7 +8,7 @@ from synth.plugin import Array, Estimate, Event, Law, OpenLaw, Options, Space
 from synth.plugin.lots import ConformityZone
 from synth_apta.search import Search
 
-MEMORY, RIVALS = "worst lots", "worst spaces"
+MEMORY = "worst lots"
 
 
 class WorstLot(OpenLaw):
@@ -24,7 +24,7 @@ class WorstLot(OpenLaw):
     def slope(self, z: Array) -> Array:
         return self.centred.slope(z)
 
-    def settle(self, event: Event, estimate: Callable[[Event], Estimate], options: Options) -> Space:
+    def settle(self, event: Event, estimate: Callable[[Event], Estimate], options: Options) -> list[Space]:
         """Between the optimiser's steps, the sets of lots found before take the place of a thorough search."""
         laws = event.space.laws
         search = Search(
@@ -35,10 +35,8 @@ class WorstLot(OpenLaw):
         if not search.is_on_planes:
             found = [search.refined(lots) for lots in [*found, *remembered[:2]]]
             if options.purpose != "steer" or not remembered:
+                scouted = search.scouted()
+                found += [*map(search.refined, scouted[:2]), *scouted[2:]]
                 found.append(search.probed(found))
         options.memory[MEMORY] = ranked = search.ranked([*found, *remembered])
-        worst, *options.memory[RIVALS] = map(search.space, ranked)
-        return worst
-
-    def rivals(self, options: Options) -> list[Space]:
-        return options.memory.get(RIVALS, [])
+        return [search.space(lots) for lots in ranked]

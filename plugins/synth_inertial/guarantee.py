@@ -7,7 +7,8 @@ from dataclasses import replace
 
 from scipy.special import ndtri
 
-from synth.plugin import Event, Finding, Judged
+from synth.findings import Cell
+from synth.plugin import Estimate, Event, Finding, Judged
 from synth.plugin.lots import ConformityZone
 from synth_apta.climb import Choice, worst_on_plane
 from synth_apta.planes import Planes, copies_of, moments_of
@@ -24,7 +25,7 @@ def findings(judged: Judged) -> list[Finding]:
         for name, dimension in judged.dimensions.items()
         if dimension.width > 0 and (dimension.notation == "inertia" or dimension.specification)
     }
-    rows = [
+    rows: list[list[Cell]] = [
         [name, zone.callout(judged.dimensions[name].middle, judged.dimensions[name].width)]
         for name, zone in zones.items()
         if isinstance(zone, StatisticalZone)
@@ -36,7 +37,9 @@ def findings(judged: Judged) -> list[Finding]:
         warnings.append(f'conforming lots can take the Cpk down to {cpk:.3g}; lots = "worst" guards against that')
     title, columns = "Statistical specifications", ["dimension", "callout"]
     return [
-        Finding(key="inertial", title=title, note=note, values=values, columns=columns, rows=rows, warnings=warnings)
+        Finding(
+            key="inertial", title=title, note=note, values=dict(values), columns=columns, rows=rows, warnings=warnings
+        )
     ]
 
 
@@ -45,13 +48,12 @@ def _guarantee(judged: Judged, zones: Mapping[str, ConformityZone]) -> tuple[dic
     specified = [i for i, given in enumerate(states.inputs) if given.kind == "value" and given.name in zones]
     if not specified:
         return {}, ""
-    if is_rationed(judged):
+    if all(judged.dimensions[name].lots.model == "worst" for name in zones):
+        rate = judged.estimate.rate
+    elif is_rationed(judged):
         return {}, 'The model is too costly to search unasked: lots = "worst" gives the guaranteed rate.'
-    lots = {i: WorstLot(event.space.laws[i], zones[states.inputs[i].name]) for i in specified}
-    options = replace(judged.options, purpose="steer", memory={}, avoid=())
-    auto = options.methods("auto")
-    worst = lots[specified[0]].settle(Event(states, event.space.with_laws(lots)), lambda e: auto(e, options), options)
-    rate = auto(Event(states, worst), options).rate
+    else:
+        rate = _highest_rate(judged, {i: zones[states.inputs[i].name] for i in specified})
     note = "No conforming lots give a lower Cpk, or a higher rate."
     if states.affine is not None:
         cpk = _least_cpk(event, [Choice(rows, zones[name]) for name, rows in copies_of(event, specified).items()])
@@ -61,6 +63,18 @@ def _guarantee(judged: Judged, zones: Mapping[str, ConformityZone]) -> tuple[dic
     if any(dimension.width > 0 and name not in zones for name, dimension in judged.dimensions.items()):
         note += " The other dimensions keep their own lots."
     return ({"guaranteed_cpk": cpk} if rate > 0 or states.affine is not None else {}) | {"worst_ppm": rate * 1e6}, note
+
+
+def _highest_rate(judged: Judged, zones: Mapping[int, ConformityZone]) -> float:
+    states, space = judged.event.states, judged.event.space
+    lots = {i: WorstLot(space.laws[i], zone) for i, zone in zones.items()}
+    options = replace(judged.options, purpose="steer", memory={}, limit=None)
+
+    def estimate(event: Event) -> Estimate:
+        return options.methods("auto")(event, options)
+
+    worst, *_ = lots[min(lots)].settle(Event(states, space.with_laws(lots)), estimate, options)
+    return estimate(Event(states, worst)).rate
 
 
 def _least_cpk(event: Event, choices: list[Choice]) -> float:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import ndtr, ndtri
 
 from synth.plugin import Array
@@ -35,7 +36,7 @@ def mixture_quantiles(means: Array, sds: Array, shares: Array) -> Array:
     return resampled(z, w)
 
 
-def _too_coarse(z: Array, w: Array) -> Array:
+def _too_coarse(z: Array, w: Array) -> NDArray[np.bool_]:
     """Steps that are long, or next to a bend such as a narrow lot makes."""
     steps = np.diff(z)
     slopes = steps / np.diff(w)

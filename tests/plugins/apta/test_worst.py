@@ -75,3 +75,18 @@ def test_the_optimum_holds_for_every_conforming_lot():
         return max(stack_ppm(*zip(a, b, strict=True)) for a, b in product(edge(width=width, count=2), repeat=2)) - 100
 
     assert result.cost.total == pytest.approx(2 / optimize.brentq(excess, 0.3, 0.6), rel=1e-3)
+
+
+def test_a_free_nominal_settles_between_the_worst_lots_of_both_sides():
+    keys = {"requirements__height": {"expr": "a + b", "min": 9.7, "max": 10.7, "max_ppm": 1551.43}}
+    keys |= {"defaults__cost": {"model": "reciprocal", "b": 1}, "dimensions__a__nominal_range": [5, 7]}
+    result = synth.optimize(example("two_parts", defaults__lots="worst", **keys))
+    assert (result.status, result.dimensions["a"].nominal) == ("optimal", pytest.approx(6.2, abs=1e-3))
+    assert result.cost.total == pytest.approx(2 / WIDTH, rel=1e-3)
+
+
+def test_a_failure_region_that_the_middle_hides():
+    """The first term is the larger at the middle, but its tolerance is too tight for it ever to fail."""
+    keys = {"dimensions__c": {"nominal": 0.1, "width": 0.01}}
+    keys |= {"requirements__height": {"expr": "max(c, a - b - 2)", "max": 0.5}}
+    assert judged(example("two_parts", defaults__lots="worst", **keys)).ppm == pytest.approx(1551.43, rel=0.02)

@@ -2,6 +2,7 @@
 
 import json
 import math
+from itertools import product
 
 import numpy as np
 import pytest
@@ -167,3 +168,19 @@ def test_the_commands_print_their_findings(tmp_path):
 def test_unclear_requests_are_refused(decide, words):
     with pytest.raises(synth.InputError, match=words):
         decide(example("two_parts", dimensions__spare={"nominal": 1}))
+
+
+@pytest.mark.parametrize("lots", ["uniform", "worst"])
+def test_sampled_slopes_match_differences_of_the_same_chain(lots):
+    keys = {"defaults__lots": lots, "defaults__cp_max": 1.2, "defaults__cp": 1, "requirements__height__min": None}
+    found, _ = slopes(requirements__height__expr="10.5 * ((a + b) / 10.5)**3", dimensions__b__width=0.3, **keys)
+    for name, (index, key) in product("ab", [("Cp", "cp"), ("Cpk", "cpk")]):
+        ppm = [
+            synth.analyze(
+                example("two_parts", dimensions__b__width=0.3, **keys | {f"dimensions__{name}__{key}": at})
+            ).system_ppm
+            for at in (1, 0.998)
+        ]
+        assert found[name][f"to {index}"] == pytest.approx(
+            math.log(ppm[1] / ppm[0]) / math.log(0.998), rel=0.04, abs=0.02
+        )
