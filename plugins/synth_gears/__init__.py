@@ -18,6 +18,11 @@ def synth_mechanisms() -> dict[str, str]:
 
 
 @hookimpl
+def synth_methods() -> dict[str, str]:
+    return {"two_level": "synth_gears.method.two_level:two_level"}
+
+
+@hookimpl
 def synth_commands() -> dict[str, str]:
     return {
         "gear-class": "synth_gears.commands.classes:gear_class",

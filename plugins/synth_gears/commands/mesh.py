@@ -6,7 +6,7 @@ import click
 
 from synth.plugin import Finding, Problem
 from synth_gears.commands.shared import gears_of, mechanism_option, one_sample, random_option
-from synth_gears.contact.characteristics import BACKLASHES, MEANINGS, sides_of
+from synth_gears.contact.characteristics import ERRORS, VALUES, sides_of
 from synth_gears.contact.meshing import mesh
 from synth_gears.report import views
 
@@ -24,7 +24,7 @@ from synth_gears.report import views
 def gear_mesh(problem: Problem, mechanism: str | None, random: bool, pitches: int) -> list[Finding]:
     """Mesh one gear pair in 3D: transmission error, spectrum, contact path and backlash."""
     gears = gears_of(problem, mechanism)
-    names = [name for name in MEANINGS if not (gears.surveys and name in BACKLASHES)]
+    names = ERRORS if gears.surveys else VALUES
     production = gears.production(sides_of(names))
     deviations = production.deviations(one_sample(gears, production, random))
     sampler = gears.sampler(names, production)

@@ -9,11 +9,9 @@ import numpy as np
 
 from synth.plugin import Array, Finding, InputError, Plot, Problem, Series
 from synth_gears.commands import shared
-from synth_gears.contact.characteristics import BACKLASHES
+from synth_gears.contact.characteristics import BACKLASHES, ERRORS
 from synth_gears.geometry.gear import DRIVE
-from synth_gears.metrology import uncertainty
-from synth_gears.metrology.pitch import DEFINITIONS
-from synth_gears.metrology.uncertainty import ERRORS
+from synth_gears.metrology import pitch, uncertainty
 from synth_gears.model.mechanism import Gears, values_in
 from synth_gears.model.schema import DESIGN_KEYS
 from synth_gears.report.views import labelled
@@ -56,8 +54,8 @@ def gear_metrology(
 
 
 def _teeth(gears: Gears) -> Finding:
-    survey, radius = gears.surveys["pinion"], gears.pair.pinion.blank.radius
-    positions = radius * np.array([[define(own) for define in DEFINITIONS.values()] for own in survey.readings])
+    survey = gears.surveys["pinion"]
+    positions = np.array([pitch.positions(gears.pair.pinion, own) for own in survey.readings])
     positions -= positions.mean(axis=0)
     misfits = [np.abs(p.residuals(own.excess)).max() for p, own in zip(survey.patches, survey.readings, strict=True)]
     rows: list[list[int | float | str | None]] = [
@@ -71,7 +69,7 @@ def _teeth(gears: Gears) -> Finding:
         title=labelled("Measured teeth", gears.scope.problem.units),
         note="Each tooth's position on the reference circle, by four definitions. The misfit is the greatest distance "
         "between a point and its flank's patch.",
-        columns=["Tooth", "Points", "Misfit", *(name[0].upper() + name[1:] for name in DEFINITIONS)],
+        columns=["Tooth", "Points", "Misfit", *(name[0].upper() + name[1:] for name in pitch.DEFINITIONS)],
         rows=[list(row) for row in rows],
         warnings=list(survey.notes),
     )

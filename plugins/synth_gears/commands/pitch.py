@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import click
@@ -9,12 +10,12 @@ import numpy as np
 
 from synth.plugin import Array, Finding, InputError, Plot, Problem, Series
 from synth_gears.commands import shared
+from synth_gears.contact.characteristics import ERRORS
 from synth_gears.contact.deviations import Deviations
 from synth_gears.geometry.gear import DRIVE
 from synth_gears.metrology import uncertainty
 from synth_gears.metrology.pitch import DEFINITIONS
 from synth_gears.metrology.probing import Readings
-from synth_gears.metrology.uncertainty import ERRORS
 from synth_gears.model.mechanism import Gears
 from synth_gears.model.schema import DESIGN_KEYS
 from synth_gears.report.views import labelled
@@ -101,7 +102,7 @@ def _correlation(trials: dict[str, Trial], row: int, units: str) -> Finding:
         "pitch deviations. Each ± is a 95 % interval.",
         columns=["Gears", "Definition", "Slope", "±", "Bias", "±", "R²"],
         rows=[
-            [label, name, *uncertainty.regress(predicted[row], trial.true[row])]
+            [label, name, *_rounded(uncertainty.regress(predicted[row], trial.true[row]))]
             for label, trial in trials.items()
             for name, predicted in trial.predicted.items()
         ],
@@ -116,6 +117,11 @@ def _correlation(trials: dict[str, Trial], row: int, units: str) -> Finding:
     )
 
 
+def _rounded(statistics: Iterable[float]) -> list[float]:
+    """Further digits would be noise."""
+    return [float(f"{own:.3g}") for own in statistics]
+
+
 def _repeatability(gears: Gears, populations: dict[str, Deviations], noise: float) -> Finding:
     pair, rng, rows = gears.pair, shared.generator(gears.scope.problem, len(populations)), []
     for label, population in populations.items():
@@ -126,7 +132,7 @@ def _repeatability(gears: Gears, populations: dict[str, Deviations], noise: floa
             shaken = uncertainty.shaken(pair.pinion, teeth, noise, REPEATS, rng)
             scatters.append(uncertainty.scatter_of_definitions(pair, shaken))
         for name in DEFINITIONS:
-            rows.append([label, name, *np.sqrt(np.mean([own[name] ** 2 for own in scatters], axis=0)).tolist()])
+            rows.append([label, name, *_rounded(np.sqrt(np.mean([own[name] ** 2 for own in scatters], axis=0)))])
     return Finding(
         key="measurement_uncertainty",
         title=labelled("Measurement uncertainty", gears.scope.problem.units),

@@ -14,13 +14,11 @@ from synth.plugin import Array, Indices
 from synth_gears.geometry.gear import COAST, DRIVE
 from synth_gears.geometry.pair import Pair
 
-MEANINGS = {
-    "total_error": "Fi′, the range of the transmission error over the whole cycle",
-    "tooth_error": "fi′, its largest range within one pitch",
-    "backlash": "the least backlash over the cycle",
-    "max_backlash": "the greatest backlash over the cycle",
-}
+ERRORS = ("total_error", "tooth_error")
+"""Fi′, the range of the transmission error over the cycle, and fi′, its largest range within one pitch."""
 BACKLASHES = ("backlash", "max_backlash")
+"""The least and the greatest over the cycle."""
+VALUES = ERRORS + BACKLASHES
 
 Leads = Mapping[int, Array]
 """By side."""
@@ -79,15 +77,15 @@ def _highest(curve: Array) -> tuple[Indices, Indices]:
 
 def _ranges_within_a_pitch(leads: Array) -> Array:
     """Per pitch and sample, the largest difference between one of its leads and another at most one pitch later."""
-    high, low = leads[0].copy(), leads[0].copy()
-    largest = np.zeros_like(high)
-    for lead in leads:
-        np.maximum(high, lead, out=high)
-        np.minimum(low, lead, out=low)
-        before = np.roll(lead, 1, axis=0)
-        np.maximum(largest, high - before, out=largest)
-        np.maximum(largest, before - low, out=largest)
-    return np.maximum(np.roll(largest, -1, axis=0), high - low)
+    following = np.roll(leads, -1, axis=1)
+    high, low = following[0].copy(), following[0].copy()
+    largest = np.ptp(leads, axis=0)
+    for lead, later in zip(leads, following, strict=True):
+        np.maximum(high, later, out=high)
+        np.minimum(low, later, out=low)
+        np.maximum(largest, high - lead, out=largest)
+        np.maximum(largest, lead - low, out=largest)
+    return largest
 
 
 def _ends_of_largest_jump(leads: Array) -> tuple[tuple[Indices, Indices], tuple[Indices, Indices]]:

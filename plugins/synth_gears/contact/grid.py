@@ -11,8 +11,8 @@ from synth.plugin import Array, Indices
 from synth_gears.contact.sections import OVERRUN
 from synth_gears.geometry.pair import Pair
 
-STEPS = 64
-SECTIONS = 11
+STEPS = 96
+SECTIONS = 9
 SECTIONS_PER_AXIAL_PITCH = 6
 
 

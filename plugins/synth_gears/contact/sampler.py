@@ -14,6 +14,7 @@ from synth_gears.contact.grid import SECTIONS, STEPS, positions, section_count
 from synth_gears.contact.plane import PlaneModel
 from synth_gears.geometry.pair import Pair
 
+ROUGH_STEPS, ROUGH_SECTIONS = 4, 3
 LEADS_PER_CHUNK = 30_000
 """At one position: so many keep the sums of one line of contact in the processor's cache."""
 
@@ -36,6 +37,10 @@ class Sampler:
     def finer(self) -> Sampler:
         """With half the step."""
         return Sampler(self.pair, self.names, self._like, 2 * self._steps, self._sections)
+
+    def rough(self) -> Sampler:
+        """Some twenty times as quick, and good only for ranking samples."""
+        return Sampler(self.pair, self.names, self._like, ROUGH_STEPS, ROUGH_SECTIONS)
 
     def leads(self, deviations: Deviations) -> Leads:
         return {side: model.leads(deviations) for side, model in self.models.items()}

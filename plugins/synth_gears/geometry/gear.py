@@ -59,9 +59,12 @@ class Gear:
     def from_square(self, u: Array, v: Array) -> tuple[Array, Array]:
         return self.start_roll + (u + 1) * (self.tip_roll - self.start_roll) / 2, v * self.face_width / 2
 
+    def crowning(self, u: Array, v: Array) -> Array:
+        """How far the designed flank lies inside the pure involute."""
+        return self.profile_crowning * u**2 + self.lead_crowning * v**2
+
     def flank_angle(self, side: int, roll: Array, face: Array, excess: Array | float = 0.0) -> Array:
-        u, v = self.to_square(roll, face)
-        excess = excess - self.profile_crowning * u**2 - self.lead_crowning * v**2
+        excess = excess - self.crowning(*self.to_square(roll, face))
         return side * (self.half_thickness - self.blank.involute(roll) + excess / self.lever(face)) + self.twist * face
 
     def point(self, side: int, roll: Array, face: Array, excess: Array | float = 0.0) -> Array:

@@ -1,4 +1,4 @@
-"""Four ways to say where a real flank is (Vincent 2010, section 4.3). Each turns the designed flank about the bore.
+"""Four ways to say where a real flank is (Vincent 2010, section 4.3). Each turns a pure involute about the bore.
 
 The first axis of the readings is the point; the result is an angle, for each of their further axes.
 """
@@ -8,6 +8,7 @@ from __future__ import annotations
 import numpy as np
 
 from synth.plugin import Array
+from synth_gears.geometry.gear import Gear
 from synth_gears.metrology.probing import Readings
 
 BISECTIONS = 30
@@ -41,3 +42,9 @@ def chebyshev(readings: Readings) -> Array:
 
 
 DEFINITIONS = {"one point": one_point, "least squares": least_squares, "minimax": minimax, "Chebyshev": chebyshev}
+
+
+def positions(gear: Gear, readings: Readings) -> Array:
+    """Arcs of the reference circle, by each definition in turn. Crowning is part of the real flank's shape."""
+    from_involute = readings._replace(excess=readings.excess - gear.crowning(readings.u, readings.v))
+    return gear.blank.radius * np.array([define(from_involute) for define in DEFINITIONS.values()])

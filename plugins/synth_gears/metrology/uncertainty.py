@@ -9,16 +9,15 @@ import numpy as np
 from scipy.special import stdtrit
 
 from synth.plugin import Array
+from synth_gears.contact.characteristics import ERRORS
 from synth_gears.contact.deviations import Deviations
 from synth_gears.contact.sampler import Sampler
 from synth_gears.geometry.gear import Gear
 from synth_gears.geometry.pair import Pair
-from synth_gears.metrology.pitch import DEFINITIONS
+from synth_gears.metrology.pitch import DEFINITIONS, positions
 from synth_gears.metrology.points import Survey
 from synth_gears.metrology.probing import Readings, probe, read
 from synth_gears.model.shapes import rotation
-
-ERRORS = ("total_error", "tooth_error")
 
 
 class Regression(NamedTuple):
@@ -57,16 +56,15 @@ def inspected(gear: Gear, pair: Deviations) -> Readings:
 def predictions(pair: Pair, deviations: Deviations) -> dict[str, Array]:
     """By definition, the errors of each pair if its pinion had nothing but the pitch deviations so measured."""
     pinions = (inspected(pair.pinion, deviations.take([sample])) for sample in range(deviations.count))
-    angles = np.stack([[define(own) for define in DEFINITIONS.values()] for own in pinions], axis=-1)
+    arcs = np.stack([positions(pair.pinion, own) for own in pinions], axis=-1)
     return {
-        name: errors_of(pair, with_pitches(pair, deviations, own))
-        for name, own in zip(DEFINITIONS, angles, strict=True)
+        name: errors_of(pair, with_pitches(pair, deviations, own)) for name, own in zip(DEFINITIONS, arcs, strict=True)
     }
 
 
-def with_pitches(pair: Pair, deviations: Deviations, angles: Array) -> Deviations:
-    """`angles` has the shape (teeth, samples)."""
-    flanks = rotation(pair.pinion)[..., None] * angles * pair.pinion.blank.radius
+def with_pitches(pair: Pair, deviations: Deviations, arcs: Array) -> Deviations:
+    """`arcs` has the shape (teeth, samples)."""
+    flanks = rotation(pair.pinion)[..., None] * arcs
     return deviations._replace(pinion_drive=flanks, pinion_runout=np.zeros_like(deviations.pinion_runout))
 
 
@@ -84,10 +82,9 @@ def shaken(
 def scatter_of_definitions(pair: Pair, teeth: Sequence[Readings]) -> dict[str, Array]:
     """From `shaken` readings: the standard deviations of a tooth's position, and of Fi′ and fi′ against a master."""
     masters, scatter = Deviations.none().repeated(teeth[0].u.shape[1]), {}
-    for name, define in DEFINITIONS.items():
-        angles = np.array([define(tooth) for tooth in teeth])
-        position = pair.pinion.blank.radius * np.sqrt(angles.var(axis=1, ddof=1).mean())
-        scatter[name] = np.array([position, *errors_of(pair, with_pitches(pair, masters, angles)).std(axis=1, ddof=1)])
+    for name, arcs in zip(DEFINITIONS, np.stack([positions(pair.pinion, own) for own in teeth], axis=1), strict=True):
+        errors = errors_of(pair, with_pitches(pair, masters, arcs))
+        scatter[name] = np.array([np.sqrt(arcs.var(axis=1, ddof=1).mean()), *errors.std(axis=1, ddof=1)])
     return scatter
 
 

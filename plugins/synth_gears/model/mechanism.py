@@ -13,7 +13,7 @@ import numpy as np
 from synth.plugin import Array, InputError, Mechanism, Requirement, Scope
 from synth.plugin.iso import millimetres_per
 from synth.plugin.tables import read_table, validate
-from synth_gears.contact.characteristics import MEANINGS, sides_of
+from synth_gears.contact.characteristics import VALUES, sides_of
 from synth_gears.contact.sampler import Sampler
 from synth_gears.geometry.gear import COAST, DRIVE
 from synth_gears.geometry.layout import Teeth, bevel_pair, cylindrical_pair
@@ -56,9 +56,9 @@ class Gears(Mechanism):
         place = f"{requirement.place}.expr"
         names = values_in(requirement)
         if requirement.expr is not None:
-            formula = self.scope.names.formulas([requirement.expr], place, unknowns=names or list(MEANINGS))
+            formula = self.scope.names.formulas([requirement.expr], place, unknowns=names or VALUES)
         if not names:
-            remedy = f'Write mechanism = "{self.name}" and an expr with {", ".join(MEANINGS)}.'
+            remedy = f'Write mechanism = "{self.name}" and an expr with {", ".join(VALUES)}.'
             raise InputError("limits none of the gear pair's values", place=requirement.place, remedy=remedy)
         if COAST in sides_of(names) and self.surveys:
             cause = "backlash needs both flanks, and a point file holds only the drive flanks"
@@ -162,7 +162,7 @@ class Gears(Mechanism):
 
 
 def values_in(requirement: Requirement) -> list[str]:
-    return [name for name in MEANINGS if re.search(rf"\b{name}\b", requirement.expr or "")]
+    return [name for name in VALUES if re.search(rf"\b{name}\b", requirement.expr or "")]
 
 
 def _with_class_dimensions(table: PairTable, place: str) -> PairTable:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import cached_property
 
 import numpy as np
 
@@ -11,13 +12,14 @@ from synth_gears.contact.sampler import Sampler
 from synth_gears.model.production import Production
 
 SECONDS_PER_INPUT = 2e-8
+MOST_INPUTS_FOR_LINES = 12
 
 
 class GearStates(LimitStates):
     """`formula` is of some dimensions, then of the sampler's values."""
 
     def __init__(self, requirement: Requirement, formula: Formulas, production: Production, sampler: Sampler) -> None:
-        self.formula, self.production, self.sampler = formula, production, sampler
+        self.requirement, self.formula, self.production, self.sampler = requirement, formula, production, sampler
         own = [Input(name) for name in formula.names[: -len(sampler.names)]]
         self.inputs = tuple(dict.fromkeys([*production.inputs, *own]))
         self._own_rows = [self.inputs.index(wanted) for wanted in own]
@@ -26,6 +28,11 @@ class GearStates(LimitStates):
         self._signs, self._limits = np.array([sides[label] for label in self.labels], dtype=float).reshape(-1, 2).T
         self.black_box = formula.black_box or any(term.source.formula.black_box for term in production.terms)
         self.seconds_per_sample = sampler.seconds_per_sample + SECONDS_PER_INPUT * len(self.inputs)
+        self.method = "two_level" if len(self.inputs) > MOST_INPUTS_FOR_LINES else None
+
+    @cached_property
+    def rough(self) -> GearStates:
+        return GearStates(self.requirement, self.formula, self.production, self.sampler.rough())
 
     def margins(self, x: Array) -> Array:
         return self._signs[:, None] * (self.values(x) - self._limits[:, None])
@@ -38,11 +45,9 @@ class GearStates(LimitStates):
         values = np.empty(x.shape[1])
         for chunk in self._chunks(x):
             part = x[:, chunk]
-            values[chunk] = self.value_from(part, self.sampler.values(self.production.deviations(part)))
+            characteristics = self.sampler.values(self.production.deviations(part))
+            values[chunk] = self.formula(np.vstack([part[self._own_rows], characteristics]))[0]
         return values
-
-    def value_from(self, x: Array, characteristics: Array) -> Array:
-        return self.formula(np.vstack([x[self._own_rows], characteristics]))[0]
 
     def value_gradient(self, x: Array) -> Array | None:
         if self.black_box:

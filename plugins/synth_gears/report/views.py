@@ -33,7 +33,7 @@ def check(meshing: Meshing, sampled: Array, subject: str) -> Finding:
     pair, rows, warnings = meshing.pair, [], []
     for (name, exact), value in zip(meshing.values.items(), sampled.tolist(), strict=True):
         scale = np.ptp(characteristics.backlash(pair, meshing.leads)) if name in characteristics.BACKLASHES else 0.0
-        rows.append([name, characteristics.MEANINGS[name], value, exact, value - exact])
+        rows.append([name, value, exact])
         if not abs(value - exact) <= max(AGREEMENT * max(abs(exact), scale), NEGLIGIBLE * pair.module):
             warnings.append(
                 f"The 3D solver gives {name} = {exact:.4g} for {subject}, and the plane-of-action model {value:.4g}. "
@@ -45,7 +45,7 @@ def check(meshing: Meshing, sampled: Array, subject: str) -> Finding:
         title=CHECK_TITLE,
         note=f"For {subject}. The 3D solver meshed {len(meshing.pitches)} of {cycle} pitches, with the extreme ones.",
         values={"contact_ratio": pair.contact_ratio},
-        columns=["Value", "Meaning", "Plane of action", "3D", "Difference"],
+        columns=["Value", "Plane of action", "3D"],
         rows=rows,
         warnings=warnings,
     )

@@ -139,7 +139,7 @@ def test_a_helix_slope_moves_the_contact_along_the_lead_crowning(slope, face, ad
     assert contacts.v * 10 == approx(face, abs=0.01)
     advances = 1000 * (meshing.leads[1] * WHEEL_BASE + 0.03 * math.cos(ALPHA))
     assert advances[:, meshing.pitches] == approx(advance, abs=0.001)
-    assert advances == approx(advance, abs=0.1)  # The plane model, on its eleven sections.
+    assert advances == approx(advance, abs=10 / 8**2)  # The plane model, on its nine sections.
     assert KINDS[np.bincount(contacts.kind.ravel()).argmax()] == kind
 
 

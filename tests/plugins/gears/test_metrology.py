@@ -55,7 +55,7 @@ def measured(tmp_path):
 )
 def test_a_measured_pinion_meshes_as_it_was_made(capsys, measured, text):
     rows = findings_of(capsys, "gear-mesh", measured(text), "--pitches", 0)["gear_check"]["rows"]
-    assert np.array([row[2:4] for row in rows]) == approx(AHEAD, rel=0.002)
+    assert np.array([row[1:] for row in rows]) == approx(AHEAD, rel=0.002)
 
 
 @pytest.mark.parametrize(
@@ -96,7 +96,7 @@ def test_a_pinion_rebuilt_from_its_points_runs_as_the_original(capsys, tmp_path,
     original = findings_of(capsys, "gear-mesh", path, "--random", "--pitches", 0)["gear_check"]["rows"]
     path.write_text(text_of(PAIRS[kind], pinion=design | {"points": "pinion.csv"}, steps=16))
     rebuilt = findings_of(capsys, "gear-mesh", path, "--pitches", 0)["gear_check"]["rows"]
-    assert [row[3] for row in rebuilt] == approx([row[3] for row in original[:2]], rel=0.02)
+    assert [row[2] for row in rebuilt] == approx([row[2] for row in original[:2]], rel=0.02)
 
 
 def test_virtual_metrology_of_a_known_pinion(capsys, measured):

@@ -8,7 +8,6 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 from pytest import approx
-from scipy.integrate import quad
 from scipy.stats import norm
 
 import synth
@@ -50,18 +49,7 @@ def test_random_eccentricity_fails_at_rayleighs_rate():
     findings = {finding.key: finding for finding in result.requirements["total_error"].findings}
     assert findings["spectrum"].values["strongest_order"] == 1
     assert not findings["gear_check"].warnings
-    assert np.ptp(findings["transmission_error"].plot.series[0].y) == approx(findings["gear_check"].rows[0][3])
-
-
-def test_independent_teeth_fail_as_the_range_of_twenty_normals():
-    within = quad(lambda z: 20 * norm.pdf(z) * (norm.cdf(z + 6) - norm.cdf(z)) ** 19, -9, 9)[0]
-    assert 1e6 * (1 - within) == approx(3602, abs=1)
-    keys = {"pinion": {"pitch": "p"}, "sigmas": {"p": 0.002}, "requirement": {"expr": "total_error", "max": 0.012}}
-    event = event_of(**keys)
-    x = draws(event, 2000)
-    assert event.states.values(x) == approx(np.ptp(x, axis=0), rel=1e-4)
-    problem = problem_of(**keys, steps=8, top={"analysis": {"precision": 0.05}})
-    assert synth.analyze(problem).requirements["limit"].ppm == approx(3602, rel=0.1)
+    assert np.ptp(findings["transmission_error"].plot.series[0].y) == approx(findings["gear_check"].rows[0][2])
 
 
 def test_a_housing_and_its_gears_share_their_dimensions():

@@ -1,0 +1,1 @@
+"""A way to compute rates that suits gear pairs."""
