@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from pathlib import Path
+from typing import Any
 
 import click
 import numpy as np
@@ -32,7 +33,7 @@ def command(
     unit = units or data.column("width", "widths").unit
     findings = [_best(quotes, best, [f"Widths are in {unit}." if unit else "", *data.notes])]
     if others:
-        rows = [[fitted.curve, _percent(fitted.rms_error), _as_toml(fitted)] for fitted in others]
+        rows: list[list[Any]] = [[fitted.curve, _percent(fitted.rms_error), _as_toml(fitted)] for fitted in others]
         findings.append(
             Finding(key="other_curves", title="Other curves", columns=["Curve", "RMS error %", "As a cost"], rows=rows)
         )

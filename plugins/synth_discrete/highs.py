@@ -9,7 +9,7 @@ from typing import Any
 from pyomo.contrib.solver.common.results import TerminationCondition
 from pyomo.contrib.solver.solvers.highs import Highs as PersistentHighs
 
-from synth.plugin.selector import Selection
+from synth.plugin import Selection
 
 # Pyomo redirects the process's standard output during a solve, which two threads must not do at once.
 _ONE_AT_A_TIME = threading.Lock()

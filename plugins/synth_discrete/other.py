@@ -8,8 +8,7 @@ from typing import Any
 from pyomo.common.log import LoggingIntercept
 from pyomo.environ import SolverFactory, TerminationCondition
 
-from synth.plugin import NotApplicable
-from synth.plugin.selector import Selection
+from synth.plugin import NotApplicable, Selection
 
 SOLVERS = ("appsi_highs", "cbc", "cplex", "cplex_direct", "glpk", "gurobi", "gurobi_direct", "scip", "xpress")
 """Pyomo runs any other name as a program, which a problem file must not be able to ask for."""

@@ -1,6 +1,6 @@
 """The two designs that every rule is measured against."""
 
-from synth.plugin.strategy import Allocation, Task
+from synth.plugin import Allocation, Task
 
 
 def current(task: Task) -> Allocation:

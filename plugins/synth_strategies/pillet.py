@@ -10,16 +10,15 @@ import math
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from synth.plugin import Array
-from synth.plugin.strategy import Allocation, Chain, Task
+from synth.plugin import Allocation, Array, Chain, Task
 from synth_strategies.sharing import Stack, require_share, share_out
 
 
 class Link(NamedTuple):
     """The hardest demands on a dimension, among the chains that hold it."""
 
-    count: int
-    """Of links that the rule chooses."""
+    length: int
+    """Of the chain, in links that the rule chooses."""
     cpk: float
 
 
@@ -38,14 +37,14 @@ def weighted_inertial(task: Task, *, excursion: float = 0.6) -> Allocation:
     """The ellipse that guarantees the Cpk and is tight where the means use this share of the worst-case zone."""
     require_share("excursion", excursion)
     odds = (1 - excursion) / excursion
-    return _guaranteed(task, {name: link.count * odds / (3 * link.cpk) ** 2 for name, link in _links(task).items()})
+    return _guaranteed(task, {name: link.length * odds / (3 * link.cpk) ** 2 for name, link in _links(task).items()})
 
 
 def semi_quadratic(task: Task, *, excursion: float = 0.6) -> Allocation:
     """Means add up as in the worst case, on this share of the room; standard deviations in squares, on the rest."""
     require_share("excursion", excursion)
     odds = excursion / (1 - excursion)
-    shifts = {name: 3 * link.cpk * odds / math.sqrt(link.count) for name, link in _links(task).items()}
+    shifts = {name: 3 * link.cpk * odds / math.sqrt(link.length) for name, link in _links(task).items()}
     keys = {name: {"specification": {"model": "semi_quadratic", "shift": shift}} for name, shift in shifts.items()}
 
     def stack(chain: Chain, t: Array) -> float:
@@ -58,7 +57,7 @@ def semi_quadratic(task: Task, *, excursion: float = 0.6) -> Allocation:
 def maximal(task: Task) -> Allocation:
     """Every lot that would give the Cpk if all the others were like it, save the largest shifts. No guarantee."""
     keys = {
-        name: {"specification": {"model": "maximal", "links": link.count, "cpk": link.cpk}}
+        name: {"specification": {"model": "maximal", "links": link.length, "cpk": link.cpk}}
         for name, link in _links(task).items()
     }
     return _allocate(task, keys, lambda chain, t: _cpk(chain) * _spread(task, keys, chain, t))
@@ -86,7 +85,7 @@ def _links(task: Task) -> dict[str, Link]:
         names = [name for name in chain.slopes if name in chosen]
         for name in names:
             known = links.get(name, Link(0, 0.0))
-            links[name] = Link(max(known.count, len(names)), max(known.cpk, _cpk(chain)))
+            links[name] = Link(max(known.length, len(names)), max(known.cpk, _cpk(chain)))
     return links
 
 

@@ -8,8 +8,7 @@ from dataclasses import replace
 
 from scipy.optimize import brentq
 
-from synth.plugin import InputError, NotApplicable, iso
-from synth.plugin.strategy import Allocation, Share, Task
+from synth.plugin import Allocation, InputError, NotApplicable, Share, Task, iso
 from synth_strategies.sharing import factor_range, scaled
 
 FACTOR_TOLERANCE = 1e-6

@@ -6,8 +6,7 @@ import math
 
 import numpy as np
 
-from synth.plugin import Array, InputError, NotApplicable
-from synth.plugin.strategy import Allocation, Chain, Task
+from synth.plugin import Allocation, Array, Chain, InputError, NotApplicable, Task
 from synth_strategies.sharing import links, require_share, share_out
 
 SHAPE_FACTORS = {"uniform": math.sqrt(3), "triangular": math.sqrt(1.5)}

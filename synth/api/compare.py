@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import nullcontext
 from functools import partial
-from os import PathLike
 from typing import Any, Unpack
 
 from synth.api.run import ProblemOrPath, RunOptions, run
@@ -32,7 +32,7 @@ def compare(
     A strategy or lot model is a name, or a table such as `{"model": "inflated_rss", "factor": 1.6}`.
     `runs` are numbers in `db`: their designs are judged again, as this problem says.
     """
-    lists = {"strategies": strategies, "methods": methods, "lots": lots, "runs": runs}
+    lists: dict[str, Any] = {"strategies": strategies, "methods": methods, "lots": lots, "runs": runs}
     given = {key: [items] if isinstance(items, str) else list(items) for key, items in lists.items() if items}
     if len(given) > 1:
         raise InputError(f"{' and '.join(given)} cannot be compared at once", remedy="Run one comparison for each.")
@@ -49,21 +49,22 @@ def compare(
 
 
 def _choices(items: Sequence[Any], place: str) -> list[Choice]:
-    choices = [as_choice(item, place) if isinstance(item, str | Mapping) else item for item in items]
-    for choice in choices:
-        if not isinstance(choice, Choice):
-            raise InputError(f"{choice} is not a name", place=place, remedy="`synth plugins` lists the names.")
+    choices = []
+    for item in items:
+        if not isinstance(item, str | Mapping) or not isinstance(choice := as_choice(item, place), Choice):
+            raise InputError(f"{item} is not a name", place=place, remedy="`synth plugins` lists the names.")
+        choices.append(choice)
     return choices
 
 
-def _stored_designs(runs: Sequence[int], db: str | PathLike[str] | None) -> dict[str, Result]:
+def _stored_designs(runs: Sequence[int], db: Any) -> dict[str, Result]:
     from synth.store import Store
     from synth.store.outcomes import outcome_of
 
     if db is None:
         raise InputError("there is no database to take the runs from", place="runs", remedy="Give db.")
     designs = {}
-    with Store(db, create=False) as store:
+    with nullcontext(db) if isinstance(db, Store) else Store(db, create=False) as store:
         for number in runs:
             outcome = outcome_of([store.run(number)])
             if not isinstance(outcome, Result):

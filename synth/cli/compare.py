@@ -18,13 +18,13 @@ from synth.problem.problem import Problem
 @list_option(
     "--strategies",
     "strategies",
-    click.STRING,
+    str,
     "NAME,...",
     """Only these; or one table, as '{model="inflated_rss", factor=1.6}'.""",
 )
-@list_option("--methods", "methods", click.STRING, "NAME,...", "Compare these methods on the design as written.")
-@list_option("--lots", "lots", click.STRING, "NAME,...", "Compare these lot models; or one table, for parameters.")
-@list_option("--runs", "runs", click.INT, "RUN,...", "Compare the designs of these stored runs, judged as FILE says.")
+@list_option("--methods", "methods", str, "NAME,...", "Compare these methods on the design as written.")
+@list_option("--lots", "lots", str, "NAME,...", "Compare these lot models; or one table, for parameters.")
+@list_option("--runs", "runs", int, "RUN,...", "Compare the designs of these stored runs, judged as FILE says.")
 @run_options
 @problem_options
 def command(problem: Problem, options: RunOptions, as_json: bool, **subjects: Any) -> None:

@@ -14,7 +14,7 @@ from synth.problem.problem import Problem
 
 @click.command("front")
 @click.option("--requirement", metavar="NAME", help="Whose rate to trace. [default: the only one, or system]")
-@list_option("--ppm", "ppm", click.FLOAT, "LIMIT,...", "The limits to optimise for. [default: 1,3,10,...,30000]")
+@list_option("--ppm", "ppm", float, "LIMIT,...", "The limits to optimise for. [default: 1,3,10,...,30000]")
 @click.option("--budget", type=float, help="Find the lowest rate that this total cost per assembly buys.")
 @run_options
 @problem_options

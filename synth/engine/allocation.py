@@ -12,10 +12,11 @@ import numpy as np
 from synth.engine.appraisal import appraise
 from synth.engine.chains import chains_of
 from synth.engine.design import Design
-from synth.engine.shares import SLACK, Route, groups_of, made_at, route_cost, routes_of
+from synth.engine.shares import SLACK, Route, at_width, groups_of, made_at, route_cost, routes_of, variants
 from synth.engine.study import Study
 from synth.errors import NotApplicable, suggest
 from synth.plugin.strategy import Allocation, Chain, Share, Widths
+from synth.results import Result
 
 
 class StudyTask:
@@ -120,8 +121,8 @@ def check_allocation(study: Study, allocation: Allocation) -> None:
             raise ValueError(f"the width of '{name}' is {width}")
 
 
-def realised(study: Study, allocation: Allocation) -> tuple[Study, Design]:
-    """A study of its own, so that no design is judged with what another has left in a method's memory."""
+def realised(study: Study, allocation: Allocation) -> Study:
+    """A new study, whose written design is the allocation."""
     problem, widths = study.problem, dict(allocation.widths)
     changes = {
         f"dimensions.{name}.{key}": value for name, keys in allocation.keys.items() for key, value in keys.items()
@@ -132,4 +133,23 @@ def realised(study: Study, allocation: Allocation) -> tuple[Study, Design]:
             changes.setdefault(f"dimensions.{name}.nominal", problem.dimensions[name].middle)
             widths[name] = 6 * keys["inertia"]
     own = Study(problem.changed(changes) if changes else problem, study.surroundings)
-    return own, StudyTask(own).design(widths) if widths else own.written
+    if widths:
+        own.written = StudyTask(own).design(widths)
+    return own
+
+
+def design_from(study: Study, result: Result) -> Design:
+    """The zones and processes of a result, with everything else as this study has it."""
+    if result.units != study.problem.units:
+        raise NotApplicable(f"its units are '{result.units}', not '{study.problem.units}'")
+    if strange := result.dimensions.keys() ^ study.positions.keys():
+        raise NotApplicable(f"it is another assembly: only one of the two has '{min(strange)}'")
+    dimensions = []
+    for written in study.written.dimensions:
+        zone = result.dimensions[written.name]
+        made = next((variant for variant in variants(written) if variant.process == zone.process), written)
+        made = made if zone.width == made.width else at_width(made, zone.width)
+        if (made.lower, made.upper) != (zone.lower, zone.upper):
+            made = replace(made, nominal=zone.nominal, middle=(zone.lower + zone.upper) / 2, iso_class=None)
+        dimensions.append(made)
+    return Design.of(dimensions)

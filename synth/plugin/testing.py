@@ -5,6 +5,7 @@ from __future__ import annotations
 import inspect
 import math
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -30,11 +31,11 @@ def check_cost_model(
     model: Callable[..., Any], /, within: tuple[float, float] = (0.005, 0.5), **parameters: Any
 ) -> None:
     """One finite cost per width, never negative, never rising, with no jump. A model's own `width_range` wins."""
-    if inspect.isclass(model):
-        model, parameters = model(**parameters), {}
-    widths = np.geomspace(*(getattr(model, "width_range", None) or within), 1000)
-    _require_none("cost model", _batch_faults(lambda x: model(x[0], **parameters), widths[None], widths.shape))
-    _require_none("cost model", _cost_faults(widths, model(widths, **parameters)))
+    curve: Any = model(**parameters) if inspect.isclass(model) else partial(model, **parameters)
+    tightest, widest = getattr(curve, "width_range", None) or getattr(model, "width_range", None) or within
+    widths = np.geomspace(tightest, widest, 1000)
+    _require_none("cost model", _batch_faults(lambda x: curve(x[0]), widths[None], widths.shape))
+    _require_none("cost model", _cost_faults(widths, curve(widths)))
 
 
 def check_function(function: Callable[..., Array], *arguments: float) -> None:

@@ -20,12 +20,12 @@ def test_the_front_follows_the_closed_form():
         assert point.result.cost.total == pytest.approx(-ndtri(point.ppm / 2e6) * COST_PER_SIGMA, rel=1e-5)
 
 
-def test_each_point_starts_from_the_last():
+def test_each_point_starts_from_the_middle_one():
     steps = []
     front = synth.front(example("four_parts"), ppm=[100, 1000], on_iteration=steps.append)
     starts = [list(step.widths.values()) for step in steps]
     assert starts.count([0.1] * 4) == 1
-    assert starts.count(widths(front.points[1].result)) >= 2
+    assert starts.count(widths(front.points[0].result)) >= 2
 
 
 def test_the_front_ends_where_scrap_costs_more_than_it_saves():

@@ -106,7 +106,9 @@ def test_scaling_reaches_a_limit_on_cpk():
 
 @pytest.mark.parametrize("seed", range(3))
 def test_scaling_meets_a_sampled_limit_by_the_final_analysis_too(seed):
-    subject = chain(max_ppm=50_000).changed({"analysis": {"method": "mc", "precision": 0.05, "seed": seed}})
+    subject = chain(defaults={"width": 0.25}, max_ppm=50_000).changed(
+        {"analysis": {"method": "mc", "precision": 0.05, "seed": seed}}
+    )
     assert 45_000 < judged(subject, "proportional").requirements["sum"].ppm <= 50_000
 
 
