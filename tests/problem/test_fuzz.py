@@ -129,7 +129,9 @@ def test_sheets(text, options):
 def test_tables_account_for_every_row(text):
     with suppress(InputError):
         table = read_table(text.encode(), "data.csv")
-        assert not set(table.rows) & {aside.row for aside in table.aside}
+        filled = {row for row, line in enumerate(text.split("\n"), start=1) if any(map(str.isalnum, line))}
+        unlisted = filled - set(table.rows) - {aside.row for aside in table.aside}
+        assert len(unlisted) <= table.has_header or '"' in text  # a quoted cell may span lines
         for column in table.columns:
             assert len(column.numbers(blanks=True)) == len(table.rows)
 

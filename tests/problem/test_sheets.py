@@ -187,6 +187,7 @@ def test_flags_settle_what_is_open():
         (f"{CALLOUTS}Gap,0.41,±0.11", "could be a part of the stack or its result"),
         (f"{CALLOUTS}Spacer;2;±0.1", "row 6"),
         (f"{SIGNED}Spacer,-,,,", "row 6, column 'Nominal (mm)': the cell is empty"),
+        (f"{SIGNED}\n{SIGNED}", "row 7: a second table begins here"),
         ("name,weight\na,25", "has no column of nominal sizes"),
     ],
 )

@@ -26,6 +26,7 @@ from synth.problem.text import decode
 from synth.problem.validation import shown
 
 TITLE = "a title"
+REPEATED_HEADER = "the header again"
 HEAD_ROWS = 200
 MAX_COLUMNS = 1000
 MAX_CELLS = 20_000_000
@@ -129,7 +130,7 @@ class _Body:
                 yield Column(column_letter(index), header, label, unit, cells, origin)
 
     def _reason(self, row: list[str], first: str) -> str | None:
-        return "the header again" if row == self.header else layout.reason_to_set_aside(row, first, self.width)
+        return REPEATED_HEADER if row == self.header else layout.reason_to_set_aside(row, first, self.width)
 
     def _fitted(self, row: list[str], number: int) -> list[str]:
         if any(row[self.width :]):

@@ -44,7 +44,7 @@ def split_workbook(data: bytes, worksheet: str | None, notes: list[str]) -> Iter
         sheet = _choose(book.worksheets, worksheet)
         if len(book.worksheets) > 1:
             notes.append(f"Read the worksheet '{sheet.title}', one of {len(book.worksheets)}.")
-        uncalculated = _scan(archive.read(sheet._worksheet_path))
+        uncalculated = _uncalculated_cells(archive.read(sheet._worksheet_path))
     return _rows(sheet, uncalculated)
 
 
@@ -71,12 +71,13 @@ def _check_size(archive: zipfile.ZipFile) -> None:
         raise _too_large(f"{MAX_UNPACKED_BYTES / 1e6:g} MB unpacked in {MAX_PARTS} parts")
     if any(part.file_size > MAX_OTHER_PART_BYTES for part in parts if _SLOW_PART.search(part.filename)):
         raise _too_large(f"{MAX_OTHER_PART_BYTES / 1e6:g} MB of styles or names")
+    worksheets = (part for part in parts if "worksheets/" in part.filename)
+    if any(archive.read(part).count(b"<c ") > MAX_WORKBOOK_CELLS for part in worksheets):
+        raise _too_large(f"{MAX_WORKBOOK_CELLS} cells in a worksheet")
 
 
-def _scan(xml: bytes) -> set[str]:
+def _uncalculated_cells(xml: bytes) -> set[str]:
     """The cells whose formula has no stored result, which openpyxl would show as blank."""
-    if xml.count(b"<c ") > MAX_WORKBOOK_CELLS:
-        raise _too_large(f"{MAX_WORKBOOK_CELLS} cells")
     return {cell.decode() for cell in _UNCALCULATED.findall(xml)} if b"<f" in xml else set()
 
 
@@ -107,7 +108,7 @@ def _rows(sheet: Any, uncalculated: set[str]) -> Iterator[list[str]]:
         for row in sheet.iter_rows():
             count += max(len(row), 1)
             if count > MAX_WORKBOOK_CELLS:
-                raise _too_large(f"{MAX_WORKBOOK_CELLS} cells")
+                raise _too_large(f"{MAX_WORKBOOK_CELLS} cells in a worksheet, blank ones included")
             yield [_text(cell, uncalculated) for cell in row]
 
 

@@ -12,7 +12,7 @@ from typing import Any
 from synth.errors import InputError
 from synth.problem.build import MAX_DIMENSIONS
 from synth.problem.data.numerals import CURRENCIES
-from synth.problem.data.reader import TITLE, aside_notes, read_table
+from synth.problem.data.reader import REPEATED_HEADER, TITLE, aside_notes, read_table
 from synth.problem.document import Document, plain
 from synth.problem.render import comment, render
 from synth.problem.sheets import columns
@@ -61,7 +61,17 @@ def _check_count(count: int) -> None:
         raise InputError(f"has more than {MAX_DIMENSIONS} dimensions", remedy="Check that it is a stack-up.")
 
 
+def _check_one_stack(sheet: Sheet) -> None:
+    """A header that is repeated after a blank row, a total or a heading begins another table."""
+    rows = sheet.table.rows
+    for aside in sheet.table.aside:
+        if aside.reason == REPEATED_HEADER and rows[0] < aside.row < rows[-1] and aside.row - 1 not in rows:
+            remedy = "Keep one stack in each file or worksheet; if it is the same stack, remove this row."
+            raise InputError("a second table begins here", place=f"row {aside.row}", remedy=remedy)
+
+
 def _document(sheet: Sheet) -> Document:
+    _check_one_stack(sheet)
     columns.check_roles(sheet)
     columns.choose_units(sheet)
     rows, requirement_rows = take_limits(sheet)
