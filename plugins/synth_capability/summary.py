@@ -7,7 +7,7 @@ import math
 import numpy as np
 from scipy.special import ndtri
 
-from synth.plugin import Finding, Plot, Series
+from synth.plugin import Array, Finding, Plot, Series
 from synth_capability.measurements import Measurements, name_rows
 from synth_capability.study import LEAST_FOR_NORMALITY, Figure, Study, anderson_darling
 
@@ -26,6 +26,8 @@ SIGNIFICANCE = 0.05
 ENOUGH_VALUES = 30
 NOTABLE_DRIFT = 1.2
 MAX_BINS = 60
+NOT_NORMAL = "The values are not normal at the 5 % level, so the indices and ppm may mislead."
+ROUNDING_ONLY = "The test of normality fails only because the values are rounded to the gauge's steps."
 
 
 def summary(study: Study, measured: Measurements) -> Finding:
@@ -37,7 +39,7 @@ def summary(study: Study, measured: Measurements) -> Finding:
     if study.count >= LEAST_FOR_NORMALITY:
         values["anderson_darling"], values["normality_p"] = anderson_darling(study.values)
         if values["normality_p"] < SIGNIFICANCE:
-            warnings.insert(0, "The values are not normal at the 5 % level, so the indices and ppm may mislead.")
+            warnings.insert(0, ROUNDING_ONLY if anderson_darling(_unrounded(study))[1] >= SIGNIFICANCE else NOT_NORMAL)
     short_term = "moving ranges" if measured.subgroups is None else f"{measured.subgroups.max() + 1} subgroups"
     return Finding(
         key="capability",
@@ -80,6 +82,13 @@ def _doubts(study: Study, measured: Measurements) -> list[str]:
 
 def _resolution(study: Study) -> float:
     return float(np.diff(np.unique(study.values)).min())
+
+
+def _unrounded(study: Study) -> Array:
+    """Equal values spread evenly over their step of the gauge."""
+    ordered = np.sort(study.values)
+    first, after = np.searchsorted(ordered, ordered), np.searchsorted(ordered, ordered, side="right")
+    return ordered + _resolution(study) * ((np.arange(study.count) - first + 0.5) / (after - first) - 0.5)
 
 
 def _histogram(study: Study, label: str) -> Plot:

@@ -18,7 +18,7 @@ from synth_moments.pearson import tail_index
 Values = NDArray[Any]
 """Real or complex: cumulants are polynomials of the margins, and are differentiated by a complex step."""
 
-MAX_NUMBERS = 5_000_000
+MAX_NUMBERS = 2_000_000
 """Points × inputs × margins."""
 COMPLEX_STEP = 1e-20
 CUMULANT_STEP = 1e-5

@@ -88,6 +88,8 @@ NOISE = np.random.default_rng(3).normal(size=200)
         (np.exp(NOISE), "not normal"),
         (NOISE[:10], "are few"),
         (np.round(NOISE), "steps of 1"),
+        (np.round(2 * NOISE), "only because the values are rounded"),
+        (np.round(np.exp(NOISE), 1), "not normal"),
         (np.sort(NOISE), "sorted"),
         (NOISE + np.linspace(0, 6, 200), "drifts"),
         (np.append(NOISE, 9), "kept: row 201"),

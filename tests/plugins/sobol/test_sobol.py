@@ -26,7 +26,7 @@ def assert_indices(finding, expected, within):
 
 
 def test_ishigami():
-    dimensions = dict.fromkeys("abc", {"limits": [-math.pi, math.pi], "distribution": "uniform"})
+    dimensions = {name: {"limits": [-math.pi, math.pi], "distribution": "uniform"} for name in "abc"}
     finding = sobol(dimensions, {"expr": "sin(a) + 7 * sin(b)^2 + 0.1 * c^4 * sin(a)", "max": 5})
     a, b, a_with_c = (1 + 0.1 * math.pi**4 / 5) ** 2 / 2, 49 / 8, 0.01 * math.pi**8 * (1 / 18 - 1 / 50)
     total = a + b + a_with_c

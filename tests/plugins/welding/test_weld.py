@@ -90,6 +90,13 @@ def test_the_best_allowance_centres_the_gap():
     assert result.dimensions["allowance"].nominal == pytest.approx(3.4, abs=2e-3)
 
 
+def test_the_cheapest_frame():
+    """The optimum of the same cost, computed by quadrature over the gap."""
+    result = synth.optimize(example("welded_frame", {"analysis.precision": 0.02}), db=None)
+    assert result.cost.total == pytest.approx(6.4891, rel=2e-3)
+    assert result.dimensions["allowance"].nominal == pytest.approx(3.239, abs=0.02)
+
+
 @pytest.mark.parametrize(("rho", "gap_sigma", "mean", "sigma"), [(1, 0.320, 0.930, 0.411), (0, 0.292, 0.921, 0.370)])
 def test_welded_width(rho, gap_sigma, mean, sigma):
     width = judged(example("welded_frame", CENTRED | independent(rho) | {"analysis.precision": 0.05}), "width")
