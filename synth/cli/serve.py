@@ -18,7 +18,7 @@ SHUTDOWN_SECONDS = 2
 ABOVE_ZERO = click.FloatRange(0, 1e9, min_open=True)
 
 
-def _limit(flag: str, field: str, kind: click.ParamType, text: str) -> Any:
+def _limit(flag: str, field: str, kind: click.IntRange | click.FloatRange, text: str) -> Any:
     return click.option(
         flag, field, type=kind, default=getattr(Limits, field), show_default=True, metavar="N", help=text
     )

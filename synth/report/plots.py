@@ -21,7 +21,7 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
-from matplotlib.transforms import ScaledTranslation
+from matplotlib.transforms import offset_copy
 
 from synth.errors import InputError
 from synth.findings import Finding, Plot, Series
@@ -145,8 +145,8 @@ def add_legend(axes: Axes, entries: Sequence[tuple[Artist, str]]) -> None:
         return
     handles, labels = zip(*shown, strict=True)
     columns = max(1, min(4, 76 // (max(map(len, labels)) + 7)))
-    below = axes.figure.dpi_scale_trans + ScaledTranslation(0.5, 0, axes.transAxes)
-    axes.legend(handles, labels, loc="upper center", bbox_to_anchor=(0, -0.42), bbox_transform=below, ncols=columns)
+    below = offset_copy(axes.transAxes, axes.figure.figure, y=-0.42)
+    axes.legend(handles, labels, loc="upper center", bbox_to_anchor=(0.5, 0), bbox_transform=below, ncols=columns)
 
 
 def _draw_series(axes: Axes, series: Series, colour: str, dash: str) -> Artist:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from importlib import metadata
+from typing import Any
 
 from fastapi import Depends, FastAPI
 from fastapi.security import HTTPBearer
@@ -16,6 +17,8 @@ from synth.service.context import Service
 from synth.service.errors import Failure, handle_errors
 from synth.service.guard import Guard
 from synth.service.routes import downloads, problems, runs, site
+
+REFUSALS: dict[int | str, dict[str, Any]] = {"4XX": {"model": Failure, "description": "Refused, with the reason"}}
 
 
 def create_app(config: Config) -> FastAPI:
@@ -37,8 +40,7 @@ def create_app(config: Config) -> FastAPI:
     # The guard checks the token; this only declares it in the OpenAPI document.
     declared = [Depends(HTTPBearer(auto_error=False))] if config.token else []
     for module in (runs, downloads, problems):
-        refusals = {"4XX": {"model": Failure, "description": "Refused, with the reason"}}
-        app.include_router(module.router, prefix="/api", dependencies=declared, responses=dict(refusals))
+        app.include_router(module.router, prefix="/api", dependencies=declared, responses=REFUSALS)
     app.include_router(site.router, include_in_schema=False)
     app.mount("/static", StaticFiles(directory=site.STATIC))
     app.add_middleware(Guard, config=config)

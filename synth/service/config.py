@@ -10,6 +10,8 @@ from pathlib import Path
 from synth.errors import InputError
 
 MEGABYTE = 1_000_000
+FILE_NAME = "problem.toml"
+"""What a submitted problem is called in messages and reports."""
 
 
 @dataclass(frozen=True)

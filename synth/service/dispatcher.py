@@ -84,7 +84,9 @@ class Dispatcher:
 
     def _marked(self, run: RunSummary) -> RunState:
         handle = None if run.finished else self._running.get(run.id)
-        return RunState(**dict(run) | ({"status": "running", "progress": handle.progress} if handle else {}))
+        return RunState.model_validate(
+            dict(run) | ({"status": "running", "progress": handle.progress} if handle else {})
+        )
 
     def _work(self) -> None:
         while not self._closing.is_set():

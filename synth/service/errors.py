@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Mapping
+from pathlib import PurePath
 
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
@@ -11,6 +12,7 @@ from pydantic import BaseModel, Field
 from starlette.exceptions import HTTPException
 
 from synth.errors import InputError
+from synth.service.config import FILE_NAME
 from synth.service.workers import Crash, Overrun, Stopped
 from synth.store import UnknownRun
 
@@ -19,7 +21,7 @@ HEADERS = {401: {"WWW-Authenticate": "Bearer"}, 429: {"Retry-After": "2"}}
 
 class Fault(BaseModel):
     message: str = Field(description="The whole of it, in one line.")
-    place: str = Field("", description="The dotted key, or the row and column, at fault.")
+    place: str = Field(default="", description="The dotted key, or the row and column, at fault.")
     line: int | None = None
     cause: str = ""
     remedy: str = ""
@@ -41,8 +43,9 @@ class Refusal(HTTPException):
 
 
 def public_message(error: InputError) -> str:
-    """Without the file, which may be a path on the server."""
-    return str(InputError(error.cause, place=error.place, remedy=error.remedy))
+    """With no folder of the server, and no file at all where the place in the problem says enough."""
+    file = "" if error.place and error.file.startswith(FILE_NAME) else PurePath(error.file).name
+    return str(InputError(error.cause, place=error.place, remedy=error.remedy, file=file))
 
 
 def response_to(error: Exception) -> Response:

@@ -67,17 +67,17 @@ class Submission(ProblemBody):
     command: Literal["analyze", "optimize", "compare", "front"]
     rounded: bool = False
     """With `optimize`: also give the design at drawing precision."""
-    strategies: list[Named] = Field([], max_length=MAX_COMPARED)
+    strategies: list[Named] = Field(default=[], max_length=MAX_COMPARED)
     """With `compare`: only these strategies, each a name or a table with `model`."""
-    methods: list[str] = Field([], max_length=MAX_COMPARED)
+    methods: list[str] = Field(default=[], max_length=MAX_COMPARED)
     """With `compare`: these methods, on the design as written."""
-    lots: list[Named] = Field([], max_length=MAX_COMPARED)
+    lots: list[Named] = Field(default=[], max_length=MAX_COMPARED)
     """With `compare`: these lot models, on the design as written."""
-    requirement: str | None = Field(None, min_length=1)
+    requirement: str | None = Field(default=None, min_length=1)
     """With `front`: whose rate to trace; by default the only one, or `system`."""
     ppm: list[Annotated[float, Field(gt=0, lt=1e6)]] = []
     """With `front`: the limits to optimise for."""
-    budget: float | None = Field(None, gt=0, allow_inf_nan=False)
+    budget: float | None = Field(default=None, gt=0, allow_inf_nan=False)
     """With `front`: find the lowest rate that this total cost buys."""
 
     @model_validator(mode="after")
@@ -92,7 +92,7 @@ class Submission(ProblemBody):
 
 
 class RunState(RunSummary):
-    progress: Progress | None = Field(None, description="Of the task at hand, while the run works.")
+    progress: Progress | None = Field(default=None, description="Of the task at hand, while the run works.")
 
 
 class Upload(Body):
@@ -108,7 +108,7 @@ class ProblemText(BaseModel):
 
     problem: str
     files: dict[str, str] = {}
-    notes: list[str] = Field([], description="How a sheet was read.")
+    notes: list[str] = Field(default=[], description="How a sheet was read.")
 
 
 class Example(BaseModel):
@@ -121,12 +121,12 @@ class Edit(Body):
     action: Literal["set", "zone", "resize", "cost", "rename", "add", "remove"]
     """`zone` and `resize` take the path of a dimension, and `cost` that of its cost, with a model's name as text."""
     path: list[str] = Field(min_length=1, max_length=4)
-    text: str = Field("", max_length=100_000)
+    text: str = Field(default="", max_length=100_000)
     """As typed in a cell. Nothing removes the key."""
 
 
 class Revision(ProblemBody):
-    edits: list[Edit] = Field([], max_length=MAX_EDITS)
+    edits: list[Edit] = Field(default=[], max_length=MAX_EDITS)
 
 
 class Zone(BaseModel):
@@ -140,7 +140,9 @@ class Zone(BaseModel):
 class Draft(BaseModel):
     problem: str
     document: dict[str, Any] | None = Field(description="The tables as written; null if the text is not TOML.")
-    dimensions: dict[str, Zone] = Field({}, description="As read, with defaults applied; empty if there is an error.")
+    dimensions: dict[str, Zone] = Field(
+        default={}, description="As read, with defaults applied; empty if there is an error."
+    )
     error: Fault | None = None
 
 

@@ -24,6 +24,7 @@ from synth.problem.text import decode
 from synth.problem.write import write_design
 from synth.results import Result
 from synth.service import editing
+from synth.service.config import FILE_NAME
 from synth.service.errors import Fault
 from synth.service.schemas import (
     COMMAND_OF_OPTION,
@@ -42,7 +43,6 @@ from synth.store import Store
 from synth.store.queue import JobStore
 
 Plugins = tuple[Path, ...]
-FILE_NAME = "problem.toml"
 
 
 def accept(submission: Submission, plugins: Plugins) -> tuple[Source, dict[str, Any]]:

@@ -61,11 +61,16 @@ def cost_by_dimension(result: Result, before: Result | None) -> str:
 
 
 def cost_by_design(comparison: Comparison) -> str:
-    designs = comparison.strategies
+    designs = dict(sorted(comparison.strategies.items(), key=lambda item: item[1].cost.total))
     rows = [name if design.meets else f"{name} (misses)" for name, design in designs.items()]
     totals = {"total": [design.cost.total for design in designs.values()]}
-    label = _per_assembly(comparison.currency)
-    return _image(lambda axes: plots.draw_bars(axes, rows, totals, label), 0.9 + 0.3 * len(rows))
+
+    def draw(axes: Axes) -> None:
+        plots.draw_bars(axes, rows, totals, _per_assembly(comparison.currency))
+        for bar, design in zip(axes.patches, designs.values(), strict=True):
+            bar.set_color(plots.BLUE if design.meets else plots.GREY)
+
+    return _image(draw, 0.9 + 0.24 * len(rows))
 
 
 def front(outcome: Front) -> str:
@@ -83,7 +88,7 @@ def front(outcome: Front) -> str:
 def cost_history(iterations: Sequence[Iteration], currency: str) -> str:
     series = [Series(label="", x=[step.number for step in iterations], y=[step.cost.total for step in iterations])]
     if met := [step for step in iterations if step.meets]:
-        x, y = [step.number for step in met], [step.cost.total for step in met]
+        x, y = [float(step.number) for step in met], [step.cost.total for step in met]
         series.append(Series(label="within every limit", x=x, y=y, style="points"))
     return plot(Plot(x_label="Iteration", y_label=_per_assembly(currency), series=series))
 

@@ -10,7 +10,7 @@ from typing import Any
 import tomlkit
 
 from synth.report import formats
-from synth.results import Comparison, Front, Result
+from synth.results import Comparison, Front, RequirementResult, Result
 from synth.store import Run
 from synth.store.outcomes import has_limits
 
@@ -28,6 +28,13 @@ def verdict(result: Result) -> str:
     if not result.meets:
         return "The limit on the whole assembly is missed"
     return "Every limit is met" if has_limits(result) else "No limit is set on the failure rates"
+
+
+def bounds(requirement: RequirementResult) -> str:
+    low, high = (formats.figure(limit, 12) for limit in (requirement.min, requirement.max))
+    if requirement.min is None:
+        return "" if requirement.max is None else f"≤ {high}"
+    return f"≥ {low}" if requirement.max is None else f"{low} to {high}"
 
 
 def in_detail(result: Result) -> list[str]:

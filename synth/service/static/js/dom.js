@@ -65,7 +65,7 @@ export function table(label, headers, rows) {
 
 export function heading(title, detail, ...actions) {
   document.title = `${title} · tolsynth`;
-  const text = el("div", {}, el("h1", { tabindex: -1 }, title), detail && el("p", { class: "quiet" }, detail));
+  const text = el("div", {}, el("h1", {}, title), detail && el("p", { class: "quiet" }, detail));
   return el("div", { class: "heading" }, text, el("div", { class: "actions" }, actions));
 }
 

@@ -63,8 +63,9 @@ class Editor {
       this.draft.baseline ??= this.result;
     } catch (error) {
       if (!(error instanceof Refused)) throw error;
-      this.refusal = error.fault;
+      if (!mine.signal.aborted) this.refusal = error.fault;
     }
+    mine.signal.throwIfAborted();
     this.estimating = null;
     this.render();
   }
@@ -146,6 +147,11 @@ class Editor {
     return text(own(this.draft.reading.document, "name")) || "Problem";
   }
 
+  get isRigid() {
+    const dimensions = Object.values(this.draft.reading.dimensions);
+    return dimensions.length > 0 && !dimensions.some(({ free }) => free);
+  }
+
   render() {
     const { reading } = this.draft;
     const error = reading.error ?? this.refusal;
@@ -176,14 +182,13 @@ class Editor {
     const { document } = reading;
     const field = (key, label) => el("label", {}, label, fields.input([key], label, own(document, key)));
     const method = text(own(own(document, "analysis"), "method")) || "auto";
-    const rigid = Object.values(reading.dimensions).length > 0 && !Object.values(reading.dimensions).some(({ free }) => free);
     const hint = "The optimiser changes only dimensions that have a cost model. Choose one in the Defaults row to give it to all.";
     return [
       el("div", { class: "fields" }, field("name", "Name"), field("units", "Units"), field("currency", "Currency"),
         el("label", {}, "Method", fields.select(["analysis", "method"], "Method", method, this.choices.methods.map((name) => [name, name])))),
       el("h2", {}, "Dimensions"),
       dimensionTable(fields, reading, this.choices.cost_models),
-      rigid ? el("p", { class: "quiet" }, hint) : costLegend(document, this.choices.cost_models),
+      this.isRigid ? el("p", { class: "quiet" }, hint) : costLegend(document, this.choices.cost_models),
       adder("dimensions", "dimension"),
       el("h2", {}, "Requirements"),
       requirementTable(fields, reading),
@@ -203,7 +208,8 @@ class Editor {
 
   aside(error) {
     const shown = !error && this.result;
-    const button = ([command, label, title], index) => el("button", { "data-command": command, title, class: index === 0 && "primary" }, label);
+    const likely = this.isRigid ? "analyze" : "optimize";
+    const button = ([command, label, title]) => el("button", { "data-command": command, title, class: command === likely && "primary" }, label);
     const waiting = el("p", { class: "quiet" }, error?.place ? `Mend ${error.place} first.` : error ? "No estimate: see the message in red." : "Estimating…");
     return el("aside", { class: "estimate", "aria-label": "Live estimate" },
       el("h2", {}, "As it stands"),

@@ -5,13 +5,23 @@ import { el, heading } from "./dom.js";
 import { openDraft } from "./draft.js";
 
 const SAMPLE = ["Part\tNominal\tTolerance", "Housing\t50.3\t+0.1/0", "Shaft\t-35\t±0.05", "Bearing\t-15\t0/-0.12"].join("\n");
-const LIMITS = { min: "Smallest total", max: "Largest total", max_ppm: "Allowed ppm", failure_cost: "Cost of a failure" };
+const LIMITS = { min: "Smallest total", max: "Largest total", max_ppm: "Allowed ppm", failure_cost: "Cost of a failure", part_cost: "Cost of a part" };
 const DOUBTS = {
-  minus: ["Minus column (--minus)", "signed", "unsigned"],
-  bare: ["Tolerance with no sign (--bare)", "plus-minus", "width"],
-  decimal: ["Decimal mark (--decimal)", "point", "comma"],
-  general: ["ISO 2768 class for blanks (--general)", "f", "m", "c", "v"],
+  minus: ["Minus column", "signed", "unsigned", "subtracted"],
+  bare: ["Tolerance with no sign", "plus-minus", "width"],
+  decimal: ["Decimal mark", "point", "comma"],
+  general: ["ISO 2768 class for blanks", "f", "m", "c", "v"],
 };
+const LABELS = {
+  ...LIMITS,
+  ...Object.fromEntries(Object.entries(DOUBTS).map(([name, [label]]) => [name, label])),
+  worksheet: "Worksheet",
+  column: "Columns",
+};
+
+/** The reader's messages name the command line's flags; here they are fields. */
+const inOurWords = (message) =>
+  message.replace(/--([a-z-]+)/g, (flag, name) => (LABELS[name.replace("-", "_")] ? `“${LABELS[name.replace("-", "_")]}”` : flag));
 
 export async function showStart(view, signal) {
   const examples = el("ul", { class: "examples" });
@@ -41,8 +51,8 @@ function sheetForm() {
     el("details", {}, el("summary", {}, "If the sheet can be read in two ways"),
       el("div", { class: "fields" },
         Object.entries(DOUBTS).map(choice),
-        field("Worksheet (--worksheet)", el("input", { name: "worksheet" })),
-        field("Columns (--column)", el("input", { name: "columns", placeholder: "nominal=Size; …" })))),
+        field(LABELS.worksheet, el("input", { name: "worksheet" })),
+        field(LABELS.column, el("input", { name: "columns", placeholder: "nominal=Size; …" })))),
     el("p", { class: "error", role: "alert", hidden: true }),
     el("button", { class: "primary" }, "Open in the editor"));
 }
@@ -51,11 +61,11 @@ async function submit(event) {
   event.preventDefault();
   const form = event.target;
   try {
-    const file = form.file.files[0] ?? new File([form.pasted.value], "Pasted stack-up.txt");
+    const file = form.file.files[0] ?? new File([form.pasted.value], "Pasted table");
     if (!file.size) throw new Error("Paste a table, or choose a file.");
     openDraft(await post("sheets", { name: file.name, data: await base64(file), options: options(form) }));
   } catch (error) {
-    Object.assign(form.querySelector(".error"), { textContent: error.message, hidden: false });
+    Object.assign(form.querySelector(".error"), { textContent: inOurWords(error.message), hidden: false });
     if (/--(minus|bare|decimal|general|worksheet|column)/.test(error.message)) form.querySelector("details").open = true;
   }
 }
