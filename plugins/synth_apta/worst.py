@@ -4,19 +4,27 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
+import numpy as np
+from scipy.special import ndtr
+
 from synth.plugin import Array, Estimate, Event, Law, OpenLaw, Options, Space
 from synth.plugin.lots import ConformityZone
+from synth_apta.climb import edge_of
 from synth_apta.search import Search
+from synth_laws.normal import Inspected
 
 MEMORY = "worst lots"
 
 
 class WorstLot(OpenLaw):
-    """Until a requirement settles it, the centred lot."""
+    """Until a requirement settles it, the centred lot. Inspection scraps as much as it can of any conforming lot."""
 
     def __init__(self, centred: Law, zone: ConformityZone) -> None:
         self.centred, self.zone = centred, zone
-        self.mean, self.sd, self.support, self.rejected = centred.mean, centred.sd, centred.support, centred.rejected
+        self.mean, self.sd, self.support = centred.mean, centred.sd, centred.support
+        if isinstance(centred, Inspected):
+            shifts, sds = edge_of(zone)
+            self.rejected = float(np.max(ndtr((shifts - 0.5) / sds) + ndtr((-shifts - 0.5) / sds)))
 
     def from_normal(self, z: Array) -> Array:
         return self.centred.from_normal(z)

@@ -57,9 +57,11 @@ def assess_delivery(problem: Problem, name: str, delivery: Delivery, quantity: f
         lambda judged: [_verdict(dimension, delivery, judged)],
     )
     requirements = affected(delivered, name)
-    replacements = {"centred": synth.analyze(with_keys(problem, dimension, {"distribution": law, "lots": "centred"}))}
-    if dimension.cp_max is not None or not has_capability_rule(dimension):
-        replacements["worst"] = synth.analyze(with_keys(problem, dimension, {"distribution": law, "lots": "worst"}))
+    replacements = {"usual": synth.analyze(problem)}
+    has_worst = dimension.cp_max is not None or not has_capability_rule(dimension)
+    for model in ("centred", "worst") if has_worst else ("centred",):
+        if model != dimension.lots.model:
+            replacements[model] = synth.analyze(with_keys(problem, dimension, {"distribution": law, "lots": model}))
     return [found(delivered, KEY)[0], _consequences(requirements, delivered, replacements, quantity)]
 
 
@@ -70,7 +72,7 @@ def _verdict(dimension: Dimension, delivery: Delivery, judged: Judged) -> Findin
     values: dict[str, Cell] = {"conforms": conforms}
     note = f"The lot {'conforms' if conforms else 'does not conform'}."
     if delivery.count:
-        values["confidence"] = chance = _chance_of_conforming(zone, shift, sd, delivery.count)
+        values["chance_of_conforming"] = chance = _chance_of_conforming(zone, shift, sd, delivery.count)
         if (chance if conforms else 1 - chance) < CONFIDENCE:
             note += f" With {delivery.count} parts measured that is not sure: its chance of conforming is {chance:.0%}."
     return Finding(
@@ -129,12 +131,10 @@ def _consequences(
     for name in requirements:
         own = delivered.requirements[name]
         rows.append([name, *(result.requirements[name].ppm for result in results), own.max_ppm, own.meets])
-    centred = replacements["centred"]
-    gain, saving = delivered.system_ppm - centred.system_ppm, delivered.cost.total - centred.cost.total
+    usual = replacements["usual"]
+    gain, saving = delivered.system_ppm - usual.system_ppm, delivered.cost.total - usual.cost.total
     values: dict[str, Cell] = {"ppm": delivered.system_ppm, "meets": delivered.meets, "ppm_gained": gain}
-    note = (
-        f"A centred lot that just conforms would give {abs(gain):.4g} ppm {'fewer' if gain >= 0 else 'more'} failures"
-    )
+    note = f"A usual lot in its place would give {abs(gain):.4g} ppm {'fewer' if gain >= 0 else 'more'} failures"
     if saving:
         values["saving"] = saving * (quantity or 1)
         basis = f"on {quantity:,.0f} assemblies" if quantity else "per assembly"
@@ -142,10 +142,10 @@ def _consequences(
         note += f", and {'save' if saving > 0 else 'cost'} {amount} {basis}"
     return Finding(
         key="replacement",
-        title="Using or replacing the lot",
+        title="Rates in ppm, with this lot or another",
         note=note + ".",
         values=values,
-        columns=["requirement", "ppm, this lot", *(f"ppm, {kind} lot" for kind in replacements), "max ppm", "meets"],
+        columns=["requirement", "this lot", *(f"{kind} lot" for kind in replacements), "max ppm", "meets"],
         rows=rows,
         warnings=delivered.warnings,
     )

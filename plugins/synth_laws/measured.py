@@ -64,7 +64,16 @@ def findings(judged: Judged) -> list[Finding]:
         return []
     listed = ", ".join(f"{count} of {name}" for name, count in rare.items())
     warning = f"the rate is rarer than the measurements ({listed}) can show, so it rests on assumed normal tails"
-    return [Finding(key="measured", title="Measured laws", values=dict(rare), warnings=[warning])]
+    columns = ["dimension", "parts measured"]
+    return [
+        Finding(
+            key="measured",
+            title="Small samples",
+            columns=columns,
+            rows=[[*row] for row in rare.items()],
+            warnings=[warning],
+        )
+    ]
 
 
 def _kernel_quantiles(scores: Array) -> Array:

@@ -124,12 +124,21 @@ def test_a_delivered_lot_and_its_replacement(zone, mean, sigma, conforms):
     )
 
 
+def test_a_lot_is_replaced_by_one_of_the_usual_production():
+    outcome = assess_delivery(example("two_parts", defaults__lots="worst"), "a", Delivery(6.2, 0.04))[1]
+    ppm = stack_ppm([0.2, WIDTH / 4], [0.04, WIDTH / 12])
+    assert table(outcome)["height"]["usual lot"] == pytest.approx(1551.43, rel=1e-4)
+    assert outcome.values["ppm_gained"] == pytest.approx(ppm - 1551.43, rel=1e-4)
+
+
 def test_a_small_sample_leaves_the_verdict_open():
     rng, count = np.random.default_rng(0), 10
     sigmas = 0.07 * np.sqrt((count - 1) / rng.chisquare(count - 1, 200_000))
     shifts = rng.normal(0.05, sigmas / math.sqrt(count))
     verdict = assess_delivery(example("two_parts"), "a", Delivery(6.05, 0.07, count))[0]
-    assert verdict.values["confidence"] == pytest.approx(np.mean(np.abs(shifts) + 3 * sigmas <= WIDTH / 2), abs=0.005)
+    assert verdict.values["chance_of_conforming"] == pytest.approx(
+        np.mean(np.abs(shifts) + 3 * sigmas <= WIDTH / 2), abs=0.005
+    )
     assert "not sure" in verdict.note
 
 
