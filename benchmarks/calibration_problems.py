@@ -70,6 +70,11 @@ def uniform_sum_tail(count: int, limit: float) -> float:
     return float(sum(terms) / math.factorial(count))
 
 
+def range_tail(count: int, limit: float) -> float:
+    """Given the lowest of `count` normal values, some other exceeds it by `limit`."""
+    return count * normal_mean(lambda v: tail(v) ** (count - 1) * either(*[tail(v + limit) / tail(v)] * (count - 1)))
+
+
 def gumbel_tail(limit: float) -> float:
     return -math.expm1(-math.exp(-limit * math.pi / math.sqrt(6) - 0.5772156649015329))
 
@@ -89,7 +94,9 @@ def cases() -> list[Case]:
             ("largest of 20 sizes", [NORMAL] * 20, f"exp(max{each('abs(x#)', 20, ', ')})", 90,
              either(*[2 * tail(math.log(90))] * 20)),
             ("range of 8", [NORMAL] * 8, f"sqrt(max{each('x#', 8, ', ')} - min{each('x#', 8, ', ')})", 2.6,
-             8 * normal_mean(lambda v: tail(v) ** 7 - (tail(v) - tail(v + 2.6**2)) ** 7)),
+             range_tail(8, 2.6**2)),
+            ("range of 25", [NORMAL] * 25, f"sqrt(max{each('x#', 25, ', ')} - min{each('x#', 25, ', ')})", 2.9,
+             range_tail(25, 2.9**2)),
             ("cliff", two, "where(x2 > 3.6, 10, x1)", 4, either(tail(3.6), tail(4))),
             ("plateau", three, "where(x1 + x2 + x3 > 8, 1, 0)", 0.5, tail(8 / 3**0.5)),
             ("dead band", two, "max(0, x1 - 3) + max(0, x2 - 30)", 1.5, tail(4.5)),

@@ -14,10 +14,13 @@ FEW_CALLS = 4000
 
 
 def auto(event: Event, options: Options) -> Estimate:
+    """The default: exact where it can be, and elsewhere sampled and checked by a second method."""
     # One closed form would share the other's belief that the model is linear, so it is no check on it.
     if not set(CLOSED_FORMS) & set(options.avoid) and (estimate := _first_of(CLOSED_FORMS, event, options)):
         return estimate
     states = event.states
+    if states.method and (estimate := _first_of([states.method], event, options)):
+        return estimate
     if states.costly or (states.black_box and options.max_calls is not None and options.max_calls <= FEW_CALLS):
         return _economical(event, options)
     start = event.calls

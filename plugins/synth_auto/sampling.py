@@ -15,13 +15,17 @@ import numpy as np
 
 from synth.plugin import Estimate, Event, NotApplicable, Options, Space
 from synth_auto.passing import Passing, failing
+from synth_auto.tail import fitted_tail
 from synth_mc.effort import allowance, calls_in, calls_per_slope, seconds_per_call
 
 ROUGH, SOUND, FINE = 0.04, 0.015, 0.0025
 """Relative half-widths: of a first look or a check, of any report, and of a report where that is cheap."""
 UNSURE = 0.1
-SECONDS, CHEAP_SECONDS, CHEAP_CALLS = 15.0, 4.0, 1_000_000
+SECONDS, CHEAP_SECONDS, CHEAP_CALLS = 10.0, 3.0, 1_000_000
 CHEAP_DRAWING = 0.15
+TAIL_CALLS = 20_000
+STEERING_LINE_CALLS = 60_000
+MOST_MISSED = 0.03
 NEARLY_ALL = 0.9
 MOST_INPUTS_FOR_DIRECTIONS = 30
 NAMES = {
@@ -61,42 +65,73 @@ class Sampling:
                 return estimate
             del self.options.memory["passing"]
         plan: Plan | None = self.options.memory.get("auto")
-        if plan is not None and plan.method != "importance" and plan.suits(self.event.space):
-            with suppress(NotApplicable):
-                estimate = self._run(plan.method, 0.3, plan.memory, most=30_000)
-                if estimate.modes and estimate.spread < UNSURE and estimate.rate < NEARLY_ALL:
-                    return estimate
+        if plan is not None and (estimate := self._as_planned(plan)):
+            return estimate
         if plan is not None and plan.method == "importance":
             self.memory = plan.memory
         settled = plan is not None and plan.method == "importance" and plan.suits(self.event.space)
-        estimate = self._run("importance", 1.0, self.memory, self.options.precision if settled else ROUGH)
+        precision = self.options.precision or (SOUND if self._cheap_calls() > CHEAP_CALLS / 2 else None)
+        estimate = self._run("importance", 1.0, self.memory, precision if settled else ROUGH)
         if estimate.rate > NEARLY_ALL and not isinstance(self.event.states, Passing):
             return self._by_passing(self.options.memory.setdefault("passing", {}))
         if not estimate.modes:
             return self._far_out(estimate)
-        return estimate if settled else self._by_lines(estimate) or self._continued(estimate, None, 1.0)
+        if self._missed() > MOST_MISSED:
+            return self._by_subset(estimate, self.options.precision)
+        return estimate if settled else self._by_lines(estimate) or self._continued(estimate, precision, 1.0)
 
     def report(self) -> Estimate:
         rough = self._run("importance", 0.6, self.memory, ROUGH)
         if rough.rate > NEARLY_ALL and not isinstance(self.event.states, Passing):
             return self._by_passing({})
-        if rough.modes and (sharp := self._by_lines(rough)):
-            estimate, check = sharp, rough
-        else:
-            estimate = self._sharpened(rough) if rough.modes else rough
-            check = self._second_opinion(estimate)
-        if check is not None and not _agree(estimate, check):
-            estimate, check = self._escalated(estimate, check)
-        return _concluded(estimate, check)
+        if self._missed() <= MOST_MISSED and rough.modes and (sharp := self._by_lines(rough)):
+            return _concluded(*self._reconciled(sharp, rough))
+        estimate = self._sharpened(rough) if rough.modes and self._missed() <= MOST_MISSED else rough
+        check = self._second_opinion(estimate)
+        if self._missed() > MOST_MISSED:
+            return _concluded(self._by_subset(estimate, self.options.precision or SOUND, stream=1), check)
+        return _concluded(*self._reconciled(estimate, check))
 
     def check(self) -> Estimate:
         """Every choice explores afresh, so none shares the first method's view of where the failures are."""
-        for name in ("importance", "subset", "directional", "mc"):
-            if name not in self.options.avoid:
-                # A closed form needs only a guard against a blunder, but an approximation needs measuring.
-                closed = {"exact", "convolution"} & set(self.options.avoid)
-                return self._run(name, 1.0, {}, ROUGH * 1.5 if closed or name == "subset" else SOUND)
+        avoid, states = set(self.options.avoid), self.event.states
+        # A method made for this model needs only a guard against a blunder, while another needs measuring.
+        trusted = bool({"exact", "convolution", states.method} & avoid)
+        if trusted:
+            self.last_call = min(self.last_call, self.event.calls + max(self.calls // 4, 2000))
+        if "importance" not in avoid and (states.smooth or not trusted):
+            estimate = self._run("importance", 0.6, self.memory, UNSURE if trusted else SOUND)
+            if self._missed() <= MOST_MISSED or "subset" in avoid:
+                return estimate
+        for name in ("subset", "directional", "mc"):
+            if name not in avoid:
+                return self._run(name, 1.0, {}, UNSURE if trusted else ROUGH)
         raise NotApplicable("every method that could check it was used already")
+
+    def _missed(self) -> float:
+        """The share of the rate that the importance sample is known to have missed."""
+        return self.memory["importance"].missed if "importance" in self.memory else 0.0
+
+    def _by_subset(self, fallback: Estimate, precision: float | None, stream: int = 0) -> Estimate:
+        """For failure regions too many to list."""
+        self._remember("subset", {})
+        with suppress(NotApplicable):
+            return self._run("subset", 1.0, {}, precision, stream=stream)
+        return fallback
+
+    def _as_planned(self, plan: Plan) -> Estimate | None:
+        """A quick estimate with no exploring, if the plan allows one and it comes out well."""
+        with suppress(NotApplicable):
+            if plan.method == "tail":
+                estimate = fitted_tail(self.event, self.options, min(self.calls // 2, TAIL_CALLS))
+            elif plan.method != "importance" and plan.suits(self.event.space):
+                most = math.inf if plan.method == "subset" else STEERING_LINE_CALLS
+                estimate = self._run(plan.method, 0.5, plan.memory, self.options.precision, most)
+            else:
+                return None
+            if estimate.modes and estimate.spread < UNSURE and estimate.rate < NEARLY_ALL:
+                return estimate
+        return None
 
     def _run(
         self,
@@ -147,7 +182,8 @@ class Sampling:
         """Go on with the importance sample behind `estimate`, if any calls are left."""
         with suppress(NotApplicable):
             estimate = self._run("importance", share, self.memory, self.options.precision or precision, most)
-        self._remember("importance", self.memory)
+        shaky = estimate.spread > (1 if self.options.purpose == "report" else 2) * ROUGH
+        self._remember("tail" if shaky and self.calls < 10 * TAIL_CALLS else "importance", self.memory)
         return estimate
 
     def _sharpened(self, rough: Estimate) -> Estimate:
@@ -165,16 +201,23 @@ class Sampling:
             return self._run(name, 0.8, self.memory, precision, self._cheap_calls())
         return None
 
-    def _escalated(self, estimate: Estimate, check: Estimate) -> tuple[Estimate, Estimate]:
-        """Explore again with new random numbers, now knowing of the failures that the check met."""
-        memory = {"witnesses": self.memory["failures"]} if "failures" in self.memory else {}
+    def _reconciled(self, estimate: Estimate, check: Estimate | None) -> tuple[Estimate, Estimate | None]:
+        """If the check disagrees, or met failures out of the sample's reach, explore again knowing of them."""
+        witnesses, learnt = self.memory.get("failures"), self.memory.get("importance")
+        missed = 0.0
+        if check is not None and check.method != "importance" and witnesses is not None and learnt is not None:
+            missed = learnt.sample.misses(witnesses)
+        if check is None or (_agree(estimate, check) and missed <= max(estimate.spread, 0.005)):
+            return estimate, check
+        memory = {} if witnesses is None else {"witnesses": witnesses}
         try:
             again = self._run("importance", 1.0, memory, SOUND, stream=1)
         except NotApplicable:
             return estimate, check
-        if again.spread < UNSURE and _agree(again, estimate) and (check.method != "mc" or check.rate < again.rate):
+        if missed <= estimate.spread and again.spread < UNSURE and _agree(again, estimate) and check.rate < again.rate:
+            # Two samples hold more failures than the check does, so it is the check that missed a region.
             return estimate, again
-        if _agree(again, check) or again.rate > estimate.rate:
+        if missed > estimate.spread or _agree(again, check) or again.rate > estimate.rate:
             self._remember("importance", memory)
             return again, check
         return estimate, check
@@ -183,7 +226,10 @@ class Sampling:
         """A rate too small to sample still has a design point, which tells the optimiser how far it may go."""
         memory: dict[str, Any] = {}
         with suppress(NotApplicable):
-            if self.event.states.smooth and (estimate := self._run("line", 0.3, memory, most=30_000)).modes:
+            if (
+                self.event.states.smooth
+                and (estimate := self._run("line", 0.3, memory, most=STEERING_LINE_CALLS)).modes
+            ):
                 return estimate
         return nothing
 

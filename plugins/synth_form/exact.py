@@ -13,6 +13,7 @@ from synth_mc.intervals import around
 
 
 def exact(event: Event, options: Options) -> Estimate:
+    """The closed form for linear requirements of normal dimensions, or a model's own."""
     space, affine = event.space, event.states.affine
     if (known := event.states.exact(space)) is not None:
         return known

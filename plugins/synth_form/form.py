@@ -15,6 +15,7 @@ ADVICE = "the method 'auto' does not rely on this"
 
 
 def form(event: Event, options: Options) -> Estimate:
+    """First-order approximation at the most likely failure; very quick, but blind to curves and second regions."""
     start = event.calls
     points, warnings = design_points(event, options)
     modes = union(points.planes, event.space, options).modes if len(points.rows) else (certain_failure(event.size),)
@@ -38,6 +39,8 @@ def design_points(event: Event, options: Options) -> tuple[DesignPoints, tuple[s
         points = _with_restarts(event, options, points, last_call)
     options.memory["form"] = np.where(points.converged, points.u, 0.0)
     if not points.on_limit.any() and (event.margins(origin[:, :1]) >= 0).all():
+        if event.calls + (event.size + 3) * len(rows) > last_call:
+            raise NotApplicable("the budget of calls ran out before the most likely failure was found")
         raise NotApplicable(
             "no most likely failure was found: the limit is out of reach, or the requirement has no slope towards it"
         )

@@ -22,6 +22,7 @@ STRONG = 2.0
 
 
 def sorm(event: Event, options: Options) -> Estimate:
+    """Second-order approximation: FORM corrected for the curvature of the limit."""
     start = event.calls
     needed = 4 * event.size * len(event.states.labels) * calls_per_slope(event)
     if event.size > MOST_INPUTS or needed > allowance(event, options, 60.0):

@@ -18,6 +18,7 @@ CALLS_PER_CORNER = 150
 
 
 def system_form(event: Event, options: Options) -> Estimate:
+    """FORM at every most likely failure that it can find, corners included."""
     start, calls = event.calls, allowance(event, options)
     points = all_design_points(event, options, calls // 2)
     if not len(points.rows):

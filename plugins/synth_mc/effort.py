@@ -14,7 +14,7 @@ SECONDS_PER_QUANTILE = 5e-8
 BLOCK_NUMBERS = 100_000
 """Numbers in one batch: small enough to stay in the processor's cache."""
 FEWEST_CALLS = 200
-SHARE_OF_REPORT = {"report": 1.0, "check": 0.4, "steer": 0.25}
+SHARE_OF_REPORT = {"report": 1.0, "check": 0.4, "steer": 0.2}
 
 
 def seconds_per_call(event: Event) -> float:

@@ -17,10 +17,11 @@ import numpy as np
 from synth.plugin import Array, Event, Indices, Mode, Space
 from synth_mc.effort import calls_in, calls_per_slope, probing
 from synth_mc.failures import Failures, effective_number, resample
+from synth_mc.slopes import dimensions_of, length_of, margins_after, slopes_by_dimension
 
 BAND = 0.2
 """The share of a margin's failures that count as lying on the limit."""
-FEWEST_POINTS, MOST_POINTS = 100, 4000
+FEWEST_POINTS, MOST_POINTS = 100, 8000
 FEWEST_IN_MODE = 40
 CERTAIN = -8.3
 """The index of a rate that rounds to 1."""
@@ -90,24 +91,21 @@ def _pathwise(event: Event, failures: Failures, members: Array, calls: int) -> A
 
 def _on_the_limit(failures: Failures, count: int) -> tuple[Indices, Array]:
     """At most `count` failures just past the limit, and each one's part in the density of its margin at zero."""
-    density = np.zeros(failures.number)
+    near, densities = [np.empty(0, dtype=np.intp)], [np.empty(0)]
     for row in np.unique(failures.rows):
-        own = np.flatnonzero((failures.rows == row) & np.isfinite(failures.margins))
+        own = np.flatnonzero((failures.rows == row) & np.isfinite(failures.margins) & (failures.weights > 0))
         own = own[np.argsort(-failures.margins[own])]
         if len(own) < 2:
             continue
         total = np.cumsum(failures.weights[own])
         edge = int(np.clip(np.searchsorted(total, BAND * total[-1]), min(5, len(own) - 1), len(own) - 1))
         # The density falls off about exponentially past the limit, so its mean over the band is too low.
-        inside = min(total[edge - 1] / max(total[-1], 1e-300), 0.5)
-        density[own[:edge]] = failures.weights[own[:edge]] / -failures.margins[own[edge]] * (1 + inside / 2)
-    near = np.flatnonzero(density)
-    if len(near) <= count or count == 0:
-        return near[:count], density[near[:count]]
-    # Margins may differ in units, so the choice goes by weight and not by density.
-    weights = failures.weights[near]
-    near = near[resample(weights, count)]
-    return near, density[near] / failures.weights[near] * weights.sum() / count
+        density = total[edge - 1] / -failures.margins[own[edge]] * (1 + total[edge - 1] / total[-1] / 2)
+        nearest = own[: min(edge, round(count * len(own) / failures.number))]
+        if len(nearest):
+            near.append(nearest)
+            densities.append(density * failures.weights[nearest] / total[len(nearest) - 1])
+    return np.concatenate(near), np.concatenate(densities)
 
 
 def _stein_scale(failures: Failures, u: Array, flux: Array) -> float | None:
@@ -133,23 +131,27 @@ def _stein_scale(failures: Failures, u: Array, flux: Array) -> float | None:
 
 
 def _without_slopes(event: Event, failures: Failures, members: Array, calls: int) -> Array:
-    scored = _has_score(event.space)
     flows = np.zeros((2, len(members), event.size))
+    scored = _has_score(event.space)
     if scored.any():
         flows[:, :, scored] = (members * failures.weights) @ _scores(event.space, failures.u, scored).swapaxes(1, 2)
-    others = np.flatnonzero(~scored)
-    if not len(others):
+    # The noise of a score adds up over a dimension's draws.
+    most_draws = max(4.0, effective_number(failures.weights) / 200)
+    groups = [g for g in dimensions_of(event, np.arange(event.size)) if not scored[g].all() or len(g) > most_draws]
+    if not groups:
         return flows
-    count = min(MOST_POINTS, calls // (6 * len(others)))
-    if count >= 5 * FEWEST_POINTS:
+    count = min(MOST_POINTS // 2, calls // (6 * len(groups)))
+    if count >= 5 * FEWEST_POINTS and not any(scored[group].all() for group in groups):
         chosen = resample(failures.weights, count)
-        for i in others:
-            flows[:, :, i] = _crossings(event, failures.u[:, chosen], i) @ members[:, chosen].T / count
-    else:
-        near, density = _on_the_limit(failures, min(MOST_POINTS, calls // len(others)))
-        if len(near):
-            slopes = _some_slopes(event, failures.take(near), others)
-            flows[:, :, others] = -(members[:, near] * density) @ slopes.swapaxes(1, 2)
+        for group in groups:
+            crossed = _crossings(event, failures.u[:, chosen], group) @ members[:, chosen].T
+            flows[:, :, group] = crossed[:, :, None] / count / len(group)
+        return flows
+    near, density = _on_the_limit(failures, min(MOST_POINTS, calls // (2 * len(groups))))
+    if len(near):
+        inputs = np.concatenate(groups)
+        slopes = slopes_by_dimension(event, failures.take(near), inputs, 2 * len(groups) * len(near))
+        flows[:, :, inputs] = -(members[:, near] * density) @ slopes[:, inputs].swapaxes(1, 2)
     return flows
 
 
@@ -177,27 +179,14 @@ def _scores(space: Space, u: Array, scored: Array) -> Array:
     return (ahead + behind) / 2 * pull[scored] - (ahead - behind) / (2 * step)
 
 
-def _margins_after(event: Event, u: Array, i: int, stretch: float, shift: float) -> Array:
-    """The margins with input i's ln width and middle changed."""
-    middles, widths = event.space.middles.copy(), event.space.widths.copy()
-    middles[i] += shift
-    widths[i] *= math.exp(stretch)
-    event.calls += u.shape[1]
-    return Event(event.states, event.space.with_zones(middles, widths)).margins(u)
-
-
-def _length(space: Space, i: int) -> float:
-    return float(space.sds[i] or space.widths[i] / 6 or 1e-3 * abs(space.means[i]) or 1.0)
-
-
-def _crossings(event: Event, u: Array, i: int) -> Array:
-    """Each failure's part in d ln rate by input i's ln width and middle, of shape (2, samples)."""
+def _crossings(event: Event, u: Array, inputs: Indices) -> Array:
+    """Each failure's part in d ln rate by the ln width and the middle of these inputs, of shape (2, samples)."""
     parts = []
-    for stretch, shift in ((1.0, 0.0), (0.0, 2 * _length(event.space, i))):
+    for stretch, shift in ((1.0, 0.0), (0.0, 2 * length_of(event.space, inputs[0]))):
         step = 0.03
         while True:
             ahead, behind = (
-                (_margins_after(event, u, i, by * stretch, by * shift) >= 0).all(axis=0) for by in (step, -step)
+                (margins_after(event, u, inputs, by * stretch, by * shift) >= 0).all(axis=0) for by in (step, -step)
             )
             share = max(ahead.mean(), behind.mean())
             if share < 0.3 or step < 1e-5:
@@ -205,13 +194,3 @@ def _crossings(event: Event, u: Array, i: int) -> Array:
             step /= 4
         parts.append((behind.astype(float) - ahead) / step / (shift or 1.0) * (1 + share / 2))
     return np.array(parts)
-
-
-def _some_slopes(event: Event, near: Failures, inputs: Indices) -> Array:
-    """d margin by ln width and by middle for these inputs alone, of shape (2, inputs, samples)."""
-    by_input = np.zeros((len(inputs), near.number))
-    for position, i in enumerate(inputs):
-        step = 1e-2 * _length(event.space, i)
-        moved = _margins_after(event, near.u, i, 0.0, step)[near.rows, np.arange(near.number)]
-        by_input[position] = np.where(np.isfinite(moved), (moved - near.margins) / step, 0.0)
-    return np.array(event.space.motion(near.u))[:, inputs] * by_input

@@ -26,6 +26,7 @@ class Tally(NamedTuple):
 
 
 def mc(event: Event, options: Options) -> Estimate:
+    """Counts failures among random assemblies; nothing misleads it, but rare failures take long."""
     start = event.calls
     allowed = allowance(event, options)
     # A bounded or constant input needs calls for its gradient.

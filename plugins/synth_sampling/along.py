@@ -122,7 +122,7 @@ def sample_along(event: Event, options: Options, fan: Fan, method: str, precisio
     survey = Survey(event, fan, options)
     audit = None
     if (witnesses := options.memory.get("witnesses")) is not None:
-        heard = min(512 if options.purpose == "steer" else 2048, calls // 4 // per_ray)
+        heard = min(256 if options.purpose == "steer" else 1024 if event.states.smooth else 2048, calls // 4 // per_ray)
         audit = audited(event, fan, witnesses, heard, options.rng(6))
     first_count = np.clip(calls_in(event, 5e-4) // per_ray, 128, 1024) if options.purpose == "steer" else 512
     count = min(int(first_count), (calls - (event.calls - start)) // per_ray)

@@ -25,6 +25,7 @@ TAILS = np.array([0.99, 0.7, 0.2, 3e-2, 2e-3, 1e-4, 2e-6, 2e-8, 1e-10, 1e-13, 1e
 
 
 def directional(event: Event, options: Options) -> Estimate:
+    """Integrates along rays in all directions; suits round regions in few dimensions."""
     start = event.calls
     fan = Spokes(event.size, options)
     calls = allowance(event, options, SECONDS)

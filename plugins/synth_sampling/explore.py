@@ -19,12 +19,13 @@ from synth_form.search import DesignPoints
 from synth_mc.effort import calls_in, calls_per_slope, probing
 from synth_mc.failures import Failures
 from synth_sampling.chains import Walker
-from synth_sampling.mixture import Component, Mixture, best_fit
+from synth_sampling.mixture import Component, Mixture, best_fit, standard
 from synth_sampling.subset import LEVEL_SHARE, descend
 
 COMMON = 0.3
 """From this rate up, plain samples do as well as any."""
 DRIFT_STEPS = 32
+MANY_REGIONS = 12
 
 
 class Chart(NamedTuple):
@@ -40,7 +41,7 @@ def explore(event: Event, options: Options, calls: int) -> Chart:
     population = int(np.clip(min(calls // 8, 200_000 // event.size), 24, 1000 + 20 * event.size))
     descent = descend(event, rng, population, 3 * calls // 4)
     if descent.failures.weights.sum() > COMMON:
-        return Chart(Mixture((Component.round(np.zeros(event.size)),), np.ones(1)), 1.0)
+        return Chart(standard(event.size), 1.0)
     parts = []
     if (witnesses := options.memory.get("witnesses")) is not None and witnesses.number:
         parts.append((0.4, best_fit(witnesses.u[:, :4000], witnesses.weights[:4000], rng, 0.2, most=16)))
@@ -56,7 +57,7 @@ def explore(event: Event, options: Options, calls: int) -> Chart:
         points = all_design_points(event, options, spare, leads)
         if len(points.rows):
             parts.append((0.4, _around(points)))
-            leads = _unexplained(leads, points)
+            leads = _unexplained(leads, points, event.states.smooth)
     if chains := min(leads.number, 96, (last_call - event.calls) // (DRIFT_STEPS + 8)):
         parts.append((0.2, _drifted(event, leads, chains, rng)))
     return Chart(Mixture.blend(parts) if parts else None, descent.bound)
@@ -77,13 +78,22 @@ def at_planes(normals: Array, indices: Array) -> Mixture:
 
 
 def _around(points: DesignPoints) -> Mixture:
-    return at_planes(*points.axes())
+    """Many design points may be a few out of a continuum, so one broad component then takes in all their like."""
+    planes = at_planes(*points.axes())
+    if len(planes.components) <= MANY_REGIONS:
+        return planes
+    means = np.array([component.mean for component in planes.components])
+    centre = planes.shares @ means
+    scales = np.sqrt(1 + planes.shares @ np.square(means - centre))
+    envelope = Component.plain(centre, scales)
+    return Mixture.blend([(0.6, planes), (0.4, Mixture((envelope,), np.ones(1)))])
 
 
-def _unexplained(leads: Failures, points: DesignPoints) -> Failures:
-    """The failures that are not past any design point's plane."""
+def _unexplained(leads: Failures, points: DesignPoints, smooth: bool) -> Failures:
+    """The failures that are not past any design point's plane. A smooth limit may bend some way from its plane."""
     normals, indices = points.axes()
-    return leads.take(np.flatnonzero((normals @ leads.u < indices[:, None] - 0.1).all(axis=0)))
+    leeway = 0.1 + smooth * 0.1 * np.linalg.norm(leads.u, axis=0)
+    return leads.take(np.flatnonzero((normals @ leads.u + leeway < indices[:, None]).all(axis=0)))
 
 
 def _drifted(event: Event, leads: Failures, chains: int, rng: np.random.Generator) -> Mixture:

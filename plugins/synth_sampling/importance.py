@@ -20,8 +20,9 @@ from synth_mc.effort import allowance, block_size, calls_in, wanted_precision
 from synth_mc.failures import Failures, effective_number, no_failures, resample
 from synth_mc.gradients import gradient_calls, modes_of
 from synth_mc.intervals import Z95, around, wilson
-from synth_sampling.explore import COMMON, Chart, at_planes, explore
-from synth_sampling.mixture import Component, Mixture, best_fit, refit
+from synth_sampling.explore import COMMON, MANY_REGIONS, Chart, at_planes, explore
+from synth_sampling.mixture import Mixture, best_fit, refit, standard
+from synth_sampling.subset import descend
 
 PRECISION = {"report": 0.01, "check": 0.03, "steer": 0.02}
 SECONDS = 10.0
@@ -31,6 +32,9 @@ MOST_REFITS = 7
 SCOUTS = 0.04
 """The share of samples spread in all directions, in case a region was missed."""
 FIT_POINTS = 12_000
+MOST_MISSED = 0.03
+MOST_WORK = 3e8
+"""Bounds the arithmetic that weighing against very many components takes."""
 SMALLEST_RATE = 1e-100
 """Below it the squares of the weights underflow."""
 
@@ -70,6 +74,18 @@ class Sample:
             return math.inf
         return math.hypot(Z95 * math.sqrt(self.variance / self.drawn), 2 * self.heaviest / self.total)
 
+    def misses(self, witnesses: Failures, more: int = 0) -> float:
+        """The share of these failures, found by other means, that is out of reach even with `more` samples."""
+        if not (witnesses.number and self.total):
+            return 0.0
+        shares = witnesses.totalling(1.0).weights
+        log_weights = self.proposal.log_weights(witnesses.u)
+        order = np.argsort(-log_weights)
+        visits = np.cumsum(
+            shares[order] * self.rate * (self.drawn + more) * np.exp(-log_weights[order].clip(-300, 300))
+        )
+        return float(shares[order] @ (visits < 1))
+
 
 class Learnt(NamedTuple):
     """The last sample. On the same event it is continued; on the optimiser's next design its proposal is tried."""
@@ -79,17 +95,29 @@ class Learnt(NamedTuple):
     seed: int
     streams: int
     settled: float
+    witnesses: Failures
+
+    @property
+    def missed(self) -> float:
+        """The share of the rate that an independent descent found outside the sample's reach."""
+        return self.sample.misses(self.witnesses)
 
 
 def importance(event: Event, options: Options) -> Estimate:
-    """Leaves its failures in `memory["failures"]`, and also samples around any in `memory["witnesses"]`."""
+    """Samples around every failure region that it can find; suits rare failures of any shape.
+
+    It leaves its failures in `memory["failures"]`, and also samples around any in `memory["witnesses"]`.
+    """
     start, calls = event.calls, allowance(event, options, SECONDS)
     sampler = Sampler(event, options, start + calls)
     sample, bound = sampler.first_sample()
     if sample is None or (sample := sampler.refine(sample)).rate < SMALLEST_RATE:
         return _none_found(bound, event.calls - start, options)
     failures = options.memory["failures"] = sample.failures.totalling(sample.rate)
-    options.memory["importance"] = Learnt(sample, event, options.seed, sampler.streams, sampler.settled)
+    missed = sample.misses(sampler.witnesses)
+    options.memory["importance"] = Learnt(
+        sample, event, options.seed, sampler.streams, sampler.settled, sampler.witnesses
+    )
     event.undefined += failures.undefined
     spent = event.calls - start
     groups = _regions(failures, sample.proposal)
@@ -101,6 +129,9 @@ def importance(event: Event, options: Options) -> Estimate:
         # So few weights carry the sum that their scatter says little of its error.
         interval = around(sample.rate, 1.5 * sample.spread)
         warnings = (f"the rate rests on only about {number:.0f} failures, so it is rough; allow more calls",)
+    if missed > MOST_MISSED:
+        interval = (interval[0], min(1.0, interval[1] / max(1 - missed, 0.01) ** 2))
+        warnings = ("there are more failure regions than were sampled, so the rate is too low; use 'auto' or 'subset'",)
     regions = "one failure region" if len(modes) == 1 else f"{len(modes)} parts of the failure region"
     note = f"{sample.drawn:,} " + ("random assemblies" if plain else f"samples around {regions}")
     return Estimate("importance", modes, "sampled", interval, event.calls - start, note, warnings)
@@ -112,23 +143,24 @@ class Sampler:
     def __init__(self, event: Event, options: Options, last_call: int) -> None:
         self.event, self.options, self.last_call = event, options, last_call
         self.calls = last_call - event.calls
-        self.batch = max(1, min(self.calls // 8, 2000 + 20 * event.size))
+        self.batch = max(1, min(self.calls // 10, 2000 + 20 * event.size))
         self.streams = 0
+        self.witnesses = no_failures(event.size)
+        self.work = 0.0
         self.settled = 0.0
         """A variance that refitting has already failed to improve on."""
 
     @property
     def left(self) -> int:
-        """The calls left for sampling. Inputs that are not normal need some for the gradient."""
-        space = self.event.space
-        reserve = 0 if space.is_normal and space.sds.all() else min(self.calls // 8, 50_000)
+        """The calls left for sampling, with some kept back for the gradient."""
+        reserve = min(self.calls // 12, 50_000)
         return self.last_call - reserve - self.event.calls
 
     def first_sample(self) -> tuple[Sample | None, float]:
         """A batch from the best proposal to hand, if there is one, and a bound on the rate if it finds nothing."""
         known: Learnt | None = self.options.memory.get("importance")
         if known is not None and known.event is self.event and known.seed == self.options.seed:
-            self.streams, self.settled = known.streams, known.settled
+            self.streams, self.settled, self.witnesses = known.streams, known.settled, known.witnesses
             return known.sample, 1.0
         if known is not None and self.options.purpose == "steer":
             before = known.sample
@@ -141,18 +173,21 @@ class Sampler:
         chart = self._chart()
         if chart.proposal is None:
             return None, chart.bound
+        self.witnesses = self._witnesses(chart.proposal)
         return self.draw(_with_scouts(chart.proposal), self.batch), chart.bound
 
     def _chart(self) -> Chart:
         affine, space = self.event.states.affine, self.event.space
         planes = linear_planes(affine, space) if affine is not None and space.is_normal else None
         if planes is not None and len(planes.indices) and planes.indices.min() > 0.5:
+            self.batch = min(self.batch, 600)
             return Chart(at_planes(planes.normals, planes.indices), 0.0)
-        return explore(self.event, self.options, self.left // 2)
+        return explore(self.event, self.options, self.left // 3)
 
     def refine(self, sample: Sample) -> Sample:
         refits = 0
-        while self.left > 0:
+        hopeless = sample.misses(self.witnesses, min(self.left, 100_000)) > 0.2
+        while self.left > 0 and self.work < MOST_WORK and not hopeless:
             rate = sample.rate
             wanted = wanted_precision(self.options, PRECISION[self.options.purpose], rate)
             needed = sample.drawn * min(sample.spread / wanted, 1e3) ** 2
@@ -160,7 +195,7 @@ class Sampler:
             if sample.spread <= wanted or (rate < SMALLEST_RATE and sample.failed):
                 break
             ahead = min(needed - sample.drawn, self.left)
-            worthwhile = ahead > 3 * sample.drawn + 2 * self.batch and self.left > self.calls / 3
+            worthwhile = ahead > 3 * sample.drawn + self.batch
             poor = sample.variance > max(GOOD_VARIANCE, self.settled) and not _is_plain(sample.proposal)
             if worthwhile and poor and sample.squares and refits < MOST_REFITS:
                 refits += 1
@@ -171,16 +206,26 @@ class Sampler:
                 sample.add(self.draw(sample.proposal, min(int(more), self.left)))
         return sample
 
+    def _witnesses(self, proposal: Mixture) -> Failures:
+        """Where there are many regions there may be more, which a fresh descent would meet."""
+        calls = min(self.left // 8, 30_000)
+        if len(proposal.components) <= MANY_REGIONS or calls < 2000:
+            return no_failures(self.event.size)
+        return descend(self.event, self.options.rng(7), calls // 12, calls).failures
+
     def _refitted(self, sample: Sample, refits: int) -> Sample:
         """A batch from a proposal fitted to this sample: first by moving its components, then by finding new ones."""
         rng = self.options.rng(4, self.streams)
         failures = sample.failures.take(rng.permutation(sample.failures.number)[:FIT_POINTS])
         u, weights = failures.u, failures.weights
         proposal = refit(sample.proposal, u, weights, rng)
-        if refits > 1 and sample.variance > POOR_VARIANCE:
+        if sample.variance > POOR_VARIANCE * (4 if refits == 1 else 1):
             proposal = Mixture.blend([(0.3, proposal), (0.7, best_fit(u, weights, rng))])
+        if sample.variance * sample.rate > 0.1:
+            # This is little better than plain sampling, a share of which keeps it from being worse.
+            proposal = Mixture.blend([(0.7, proposal), (0.3, standard(self.event.size))])
         growth = 2 if sample.variance > POOR_VARIANCE else 1
-        better = self.draw(_with_scouts(proposal), min(growth * sample.drawn, 32 * self.batch, self.left // 3 + 1))
+        better = self.draw(_with_scouts(proposal), min(growth * sample.drawn, 32 * self.batch, self.left // 5 + 1))
         if better.variance > 0.8 * sample.variance and effective_number(weights) > 300:
             self.settled = 2 * better.variance
         return better if better.squares else sample
@@ -199,6 +244,7 @@ class Sampler:
             sample.add(part)
             self.event.undefined += undefined if self.event.states.costly else 0
         self.event.calls += count
+        self.work += sample.failed * max(0, len(proposal.components) - MANY_REGIONS) * (self.event.size + 15)
         return sample
 
 
@@ -226,7 +272,7 @@ def _with_scouts(proposal: Mixture) -> Mixture:
     main = proposal.components[int(proposal.shares.argmax())]
     size = len(main.mean)
     reach = main.mean @ main.mean + np.sum(main.scales**2 - 1) + np.sum(main.stretches[0] ** 2 - 1)
-    scouts = Mixture((Component.round(np.zeros(size), math.sqrt(1 + max(reach, 1.0) / size)),), np.ones(1))
+    scouts = standard(size, math.sqrt(1 + max(reach, 1.0) / size))
     return Mixture.blend([(1 - SCOUTS, proposal), (SCOUTS, scouts)])
 
 

@@ -15,7 +15,7 @@ from synth.plugin import Array, Estimate, Event, Indices, NotApplicable, Options
 from synth_form.planes import cell_start
 from synth_form.regions import all_design_points, design_points_from
 from synth_form.search import DesignPoints
-from synth_mc.effort import allowance
+from synth_mc.effort import allowance, probing
 from synth_mc.lattice import SHIFTS, Lattice
 from synth_sampling.along import sample_along
 from synth_sampling.rays import Rays
@@ -28,6 +28,7 @@ UNDERFLOW = 36.0
 
 
 def line(event: Event, options: Options) -> Estimate:
+    """Integrates along lines towards each failure region; very precise where the limit is nearly flat."""
     start = event.calls
     calls = allowance(event, options, SECONDS)
     points = _regions(event, options, calls // 3)
@@ -46,10 +47,10 @@ def _regions(event: Event, options: Options, calls: int) -> DesignPoints:
     """`memory["line"]` may hold points to start from, one per column, in place of a wide search."""
     points = None
     if (known := options.memory.get("line")) is not None:
-        labels = len(event.states.labels)
-        starts = np.hstack([known, np.zeros((event.size, labels))])
-        rows = np.concatenate([np.abs(event.fresh().margins(known)).argmin(axis=0), np.arange(labels)])
-        event.calls += known.shape[1]
+        with probing(event):
+            rows = np.abs(event.margins(known)).argmin(axis=0)
+        others = np.setdiff1d(np.arange(len(event.states.labels)), rows)
+        starts, rows = np.hstack([known, np.zeros((event.size, len(others)))]), np.concatenate([rows, others])
         points = design_points_from(event, starts, rows, calls)
     if points is None or not len(points.rows):
         points = all_design_points(event, options, calls)

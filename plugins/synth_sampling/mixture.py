@@ -37,8 +37,8 @@ class Component(NamedTuple):
         return cls(mean, scales, axes, np.array([close, np.minimum(sds * (1 + 1.2 * margin), widest), widest]))
 
     @classmethod
-    def round(cls, mean: Array, scale: float = 1.0) -> Component:
-        return cls.shaped(mean, np.full(len(mean), scale), np.empty((0, len(mean))), np.empty(0))
+    def plain(cls, mean: Array, scales: Array) -> Component:
+        return cls.shaped(mean, scales, np.empty((0, len(mean))), np.empty(0))
 
     def draw(self, rng: np.random.Generator, count: int) -> Array:
         v = rng.standard_normal((len(self.mean), count))
@@ -91,6 +91,11 @@ class Mixture(NamedTuple):
         return -np.einsum("ij,ij->j", u, u) / 2 - _log_sum(self.log_parts(u))
 
 
+def standard(size: int, scale: float = 1.0) -> Mixture:
+    """The standard normal law itself, or a wider one."""
+    return Mixture((Component.plain(np.zeros(size), np.full(size, scale)),), np.ones(1))
+
+
 def _log_sum(logs: Array) -> Array:
     top = logs.max(axis=0)
     return top + np.log(np.exp(np.maximum(logs - top, -50.0)).sum(axis=0))
@@ -125,10 +130,10 @@ def best_fit(u: Array, weights: Array, rng: np.random.Generator, worth: float = 
     even = tempered(weights)
     cut = 2 * len(weights) // 3
     number = worth * effective_number(even)
-    enough = min(most, number / max(FEWEST_PER_COMPONENT, len(u)) / 2)
+    features = _features(u, even, number)
+    enough = min(most, number / max(FEWEST_PER_COMPONENT, len(features)) / 2)
     if enough < 2 or not (even[:cut].any() and even[cut:].any()):
         return fit(u, weights, np.zeros(len(weights), dtype=np.intp), worth)
-    features = _telling_axes(u, even, number) @ u if 6 < len(u) <= MOST_INPUTS_FOR_AXES else u
     best, best_count, best_loss = np.zeros(len(weights), dtype=np.intp), 1, math.inf
     for count in 2 ** np.arange(int(math.log2(enough)) + 1):
         labels = _nearest(features, _centres(features[:, resample(even[:cut], min(cut, 3000))], count, rng))
@@ -141,12 +146,22 @@ def best_fit(u: Array, weights: Array, rng: np.random.Generator, worth: float = 
     return fit(u, weights, best, worth)
 
 
-def _telling_axes(u: Array, weights: Array, number: float) -> Array:
-    """The axes along which the points are clearly not standard normal. Clusters are sought along those alone."""
-    squares, axes = np.linalg.eigh((u * (weights / weights.sum())) @ u.T)
+def _features(u: Array, weights: Array, number: float) -> Array:
+    """The points along those axes where they are clearly not standard normal. Clusters are sought there alone."""
+    if len(u) <= 6:
+        return u
+    weights = weights / weights.sum()
+    if not _can_fit_axes(len(u), number):
+        squares = np.square(u) @ weights
+        return u[squares >= min(squares.max(), 1 + 2.8 * math.sqrt(2 / number))]
+    squares, axes = np.linalg.eigh((u * weights) @ u.T)
     clear = np.abs(np.sqrt(np.abs(squares)) - 1) > _noise(len(u), number)
     clear[-1] = True
-    return axes[:, clear].T
+    return axes[:, clear].T @ u
+
+
+def _can_fit_axes(size: int, number: float) -> bool:
+    return size <= MOST_INPUTS_FOR_AXES and number >= 5 * size + 5
 
 
 def _noise(size: int, number: float) -> float:
@@ -168,7 +183,7 @@ def _component(u: Array, weights: Array, worth: float) -> Component:
     weights = weights / weights.sum()
     mean = u @ weights
     centred = u - mean[:, None]
-    if size <= MOST_INPUTS_FOR_AXES and number >= 5 * size + 5:
+    if _can_fit_axes(size, number):
         variances, axes = np.linalg.eigh((centred * weights) @ centred.T)
         scale = max(0.85, math.sqrt(np.sort(variances)[2:-2].mean())) if size >= 12 else 1.0
         sds = np.sqrt(np.maximum(variances, 1e-14)) / scale
@@ -176,9 +191,9 @@ def _component(u: Array, weights: Array, worth: float) -> Component:
         return Component.shaped(mean, np.full(size, scale), axes[:, clear].T, sds[clear])
     variances = np.square(centred) @ weights
     scales = np.sqrt(np.maximum(1.0, _denoised(variances, 2 / number)))
-    direction = mean * np.maximum(0, 1 - 1.5 * scales**2 / number / np.maximum(mean**2, 1e-300))
+    direction = scales * _shrunk(mean / scales * math.sqrt(number))
     if not direction.any():
-        return Component.shaped(direction, scales, np.empty((0, size)), np.empty(0))
+        return Component.plain(direction, scales)
     direction /= np.linalg.norm(direction)
     axis = direction / scales / np.linalg.norm(direction / scales)
     variance = np.square(axis / scales @ centred) @ weights
@@ -186,10 +201,20 @@ def _component(u: Array, weights: Array, worth: float) -> Component:
     return Component.shaped(direction * (direction @ mean), scales, axis[None], np.array([sd]))
 
 
+def _shrunk(scores: Array) -> Array:
+    """Means in units of their noise, under the garrotte whose threshold has the least risk by Stein's estimate."""
+    squares = np.maximum(np.square(scores), 1e-12)
+    thresholds = np.array([0.0, 1.0, 2.0, 4.0, 6.0, 9.0, 13.0])[:, None]
+    risks = np.where(squares > thresholds, 1 + (thresholds**2 + 2 * thresholds) / squares, squares - 1).sum(axis=1)
+    # The estimate is itself noisy, and keeping noise costs more than losing a little signal.
+    threshold = thresholds[np.flatnonzero(risks <= risks.min() + math.sqrt(len(scores)))[-1]]
+    return scores * np.maximum(0, 1 - threshold / squares)
+
+
 def _denoised(variances: Array, noise: float) -> Array:
     """The common variance, except for inputs that stand clear of it."""
     common = max(1.0, float(np.median(variances)))
-    return np.where(variances > common * (1 + 2.5 * math.sqrt(noise)), variances, common)
+    return np.where(variances > common * (1 + 2.8 * math.sqrt(noise)), variances, common)
 
 
 def _centres(u: Array, count: int, rng: np.random.Generator) -> Array:

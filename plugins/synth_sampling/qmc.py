@@ -25,6 +25,7 @@ FEWEST_FAILURES = 200
 
 
 def qmc(event: Event, options: Options) -> Estimate:
+    """Monte Carlo on evenly spread Sobol' points; suits common failures in few dimensions."""
     start, calls = event.calls, allowance(event, options)
     if event.size > Sobol.MAXDIM or calls < SCRAMBLINGS:
         raise NotApplicable(f"Sobol' points need at least {SCRAMBLINGS} calls and at most {Sobol.MAXDIM} inputs")

@@ -38,6 +38,7 @@ class Descent(NamedTuple):
 
 
 def subset(event: Event, options: Options) -> Estimate:
+    """Reaches a rare failure in likely steps; suits very many dimensions or failure regions."""
     start, calls = event.calls, allowance(event, options, SECONDS)
     count = max(24, min(calls // 10, 4000))
     families: list[Array] = []
