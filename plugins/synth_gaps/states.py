@@ -8,13 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from synth.plugin import Affine, Array, Finding, Indices, LimitStates
+from synth.plugin import Affine, Array, Finding, Indices, LimitStates, Mode, Space
 from synth_gaps.play.base import Explanation, Fixed, Play
 from synth_gaps.play.linear import LinearPlay
 from synth_gaps.play.pilot import Pilot
 
 LIMIT = "the limit"
 """The name of the contact that stands for a requirement's limit."""
+CAPABILITY_SECONDS = 0.05
 
 
 class GapStates(LimitStates):
@@ -117,6 +118,31 @@ class StaysWithin(GapStates):
         worst = self._excesses(x).argmax(axis=0) if len(self.limits) > 1 else np.zeros(x.shape[1], dtype=np.intp)
         outward = np.array([limit.outward for limit in self.limits])
         return self._explain(x, worst, lambda limit: limit.excess).gradient * outward[worst]
+
+    def capability(self, space: Space) -> tuple[Mode, ...] | None:
+        """With two limits, the lowest and the highest position each have a mean and a scatter of their own."""
+        upward = np.array([limit.outward > 0 for limit in self.limits])
+        if upward.all() or not upward.any():
+            return None
+        count = int(np.clip(CAPABILITY_SECONDS / self.seconds_per_sample, 512, 8192)) // 2
+        half = np.random.default_rng(0).standard_normal((space.size, count))
+        u = np.hstack([half, -half]) / np.sqrt(np.square(half).mean(axis=1, keepdims=True))
+        modes = (self._capability(space, u, np.flatnonzero(upward == side)) for side in (False, True))
+        return tuple(mode for mode in modes if mode is not None)
+
+    def _capability(self, space: Space, u: Array, rows: Indices) -> Mode | None:
+        x = space.to_physical(u)
+        excesses = self._excesses(x)[rows]
+        kept = np.isfinite(excesses.max(axis=0))
+        excess, worst = excesses.max(axis=0)[kept], rows[excesses.argmax(axis=0)[kept]]
+        if len(excess) < 2 or (scatter := excess.std()) <= 1e-12 * np.abs(excess).max():
+            return None
+        scales = np.abs([limit.outward for limit in self.limits])[worst]
+        by_input = self._explain(x[:, kept], worst, lambda limit: limit.excess).gradient * scales
+        index = -float(excess.mean() / scatter)
+        by_excess = -(1 + index * (excess - excess.mean()) / scatter) / scatter / len(excess)
+        by_width, by_middle = ((by_input * motion) @ by_excess for motion in space.motion(u[:, kept]))
+        return Mode(index, by_width, by_middle)
 
     def _excesses(self, x: Array) -> Array:
         return np.array([abs(limit.outward) * limit.excess.slack(x) for limit in self.limits])

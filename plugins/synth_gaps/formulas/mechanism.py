@@ -37,6 +37,8 @@ class Table(Schema):
 
 
 class Gaps(Mechanism):
+    """Parts that float, with their contacts written as inequalities."""
+
     def __init__(self, table: Mapping[str, Any], scope: Scope) -> None:
         super().__init__(table, scope)
         given = validate(Table, table, scope.place)
@@ -52,11 +54,11 @@ class Gaps(Mechanism):
 
     def limit_states(self, requirement: Requirement) -> LimitStates:
         if requirement.assembles is not None:
-            return Assembles(self._assembly, self._pilot)
+            return Assembles(self._assembly, checks.varying(self._pilot, requirement.place))
         place = f"{requirement.place}.expr"
         value = self.scope.names.formulas([requirement.expr or ""], place, self._displacements)
         self._refuse_black_box(value, place)
-        pilot = self._pilot_for(self._formulas, value)
+        pilot = checks.varying(self._pilot_for(self._formulas, value), requirement.place)
         self._check_defined(self._rows(value, pilot), [requirement.expr or ""], place)
         limits = []
         for labels, bound, sign, within in checks.sides_of(requirement, self.scope.names, self._displacements):
@@ -85,7 +87,7 @@ class Gaps(Mechanism):
                 play = model.play(self._firm)
             except Unbounded:
                 return Fixed(model.names, 1.0)
-            if (jammed := checks.jammed(play, self._pilot)) is not None:
+            if (jammed := checks.jammed(play, self._pilot, self.scope.place)) is not None:
                 raise self._cannot_assemble(jammed)
             loads = checks.always_tight(play, self._pilot)
             tight = set() if loads is None else {play.contacts[row] for row in np.flatnonzero(loads > LOADED)}
@@ -126,8 +128,9 @@ class Gaps(Mechanism):
             raise InputError("is empty", place=place, remedy="Write one inequality for each contact.")
         checks.refuse_past(len(self._texts), MOST_CONTACTS, "contacts", place)
         names: list[str] = []
-        for name, text in self._texts.items():
-            count = len(self.scope.names.conditions([text], place, self._displacements).labels)
+        for index, (name, text) in enumerate(self._texts.items()):
+            own = f"{place}[{index}]" if name == str(index + 1) else f"{place}.{name}"
+            count = len(self.scope.names.conditions([text], own, self._displacements).labels)
             names += checks.lettered(name, count)
             checks.refuse_past(len(names), MOST_CONTACTS, "contacts, counting each side of abs, min and max", place)
         formulas = self.scope.names.conditions(list(self._texts.values()), place, self._displacements)

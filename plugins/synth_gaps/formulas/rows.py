@@ -13,9 +13,11 @@ from synth_gaps.play.terms import Linear, Stage, Unknown
 
 
 class Rows:
-    """The chosen margins of some formulas, each times a factor. The formulas' last names are the displacements."""
+    """The chosen margins of some formulas, times `sign`. The formulas' last names are the displacements."""
 
-    def __init__(self, formulas: Formulas, free: int, inputs: Sequence[Input], chosen: Sequence[int], sign: float):
+    def __init__(
+        self, formulas: Formulas, free: int, inputs: Sequence[Input], chosen: Sequence[int], sign: float
+    ) -> None:
         self.formulas, self.chosen, self.sign = formulas, np.array(chosen, dtype=np.intp), sign
         self.dimensions = dimensions_of(formulas, free)
         self.displacements = formulas.names[len(self.dimensions) :]

@@ -54,7 +54,7 @@ class Circle(Facets):
     def __init__(self, count: int, harmonics: int = 1) -> None:
         self.count = count
         self.terms = 1 + 2 * harmonics
-        self.seconds = 3e-8 if harmonics == 1 else 6e-8 + 3e-10 * count
+        self.seconds = 3e-8 if harmonics == 1 else 3e-8 + 5e-10 * count
         angles = np.arange(count) * (2 * math.pi / count)
         waves = [wave(order * angles) for order in range(1, harmonics + 1) for wave in (np.cos, np.sin)]
         self._table = np.array([np.ones(count), *waves])

@@ -25,10 +25,19 @@ class Sides(NamedTuple):
     within: Formulas
 
 
-def jammed(play: Play, pilot: Pilot) -> list[str] | None:
+def jammed(play: Play, pilot: Pilot, place: str) -> list[str] | None:
     """The contacts that interfere when every dimension is at the middle of its zone, if some do."""
     middle = play.explain(pilot.middle)
+    if np.isnan(middle.slack[0]):
+        remedy = "Give the displacements a min, a max or a start, and keep the contacts free of jumps."
+        raise InputError("the search for a position of the parts does not settle", place=place, remedy=remedy)
     return None if middle.slack[0] > -NO_SLACK else play.touching(middle.loads[:, 0]) or list(play.contacts)
+
+
+def varying(pilot: Pilot, place: str) -> Pilot:
+    if not pilot.inputs:
+        raise InputError("no dimension affects it", place=place, remedy="Write the gaps in terms of [dimensions].")
+    return pilot
 
 
 def always_tight(play: Play, pilot: Pilot) -> Array | None:

@@ -24,6 +24,7 @@ LOOSE_TOLERANCE = 1e-2
 MOST_STEPS = 120
 FIRST_RADIUS = 16.0
 ENDLESS = 1e8
+"""A displacement that gets this far, in units of scatter, is stopped by nothing."""
 INACTIVE = 1e30
 NUMBERS_PER_BLOCK = 150_000
 NO_CONTACT = -1
@@ -130,9 +131,8 @@ class CurvedPlay(Play):
         pushes = FIRST_RADIUS / 2 * np.hstack([np.zeros((free, 1)), np.eye(free), -np.eye(free), slanted, -slanted])
         pushes = np.clip(pushes, self._gaps.lower[:, None], self._gaps.upper[:, None])
         rest, _ = self._search(np.repeat(pilot.middle, pushes.shape[1], axis=1), pushes)
-        if (rest.slack >= ENDLESS).any():
-            first = int((rest.slack >= ENDLESS).argmax())
-            raise Unbounded(self._cause(pilot, rest, first))
+        if np.isposinf(rest.slack).any():
+            raise Unbounded(self._cause(pilot, rest, int(np.isposinf(rest.slack).argmax())))
         found = np.where(np.isfinite(rest.slack), rest.position, pushes)
         starts = list(found.T[np.sort(np.unique(found.round(2), axis=1, return_index=True)[1])])
         slacks = np.array([self._search(pilot.samples, self._spread(at, pilot.samples))[0].slack for at in starts])
@@ -177,7 +177,9 @@ class CurvedPlay(Play):
             lost = ~np.isfinite(gaps).all(axis=0) & (search.position == search.previous).all(axis=0)
             blocked = np.isneginf(search.slack) & (search.radius > ENDLESS**0.5)
             ended = (error <= (TOLERANCE if step < MOST_STEPS - 1 else LOOSE_TOLERANCE)) | blocked
-            ended |= (search.slack >= ENDLESS) & (error < search.slack)
+            endless = (search.slack > 0) & (np.abs(search.position).max(axis=0) >= ENDLESS)
+            search.slack[endless] = np.inf
+            ended |= endless
             search.record(rest, np.flatnonzero(ended))
             if not len(left := np.flatnonzero(~ended & ~lost)):
                 break
@@ -200,7 +202,8 @@ class CurvedPlay(Play):
         shrink = (error > search.gain) & dropped.any(axis=0) & (step > 3)
         grow = (search.gain > 2 * np.maximum(violation, TOLERANCE / 4)) | np.isneginf(search.slack)
         smaller = np.clip(moved, TOLERANCE, search.radius) / 2
-        search.radius = np.where(grow, 3 * search.radius, np.where(shrink, smaller, search.radius))
+        larger = np.minimum(3 * search.radius, ENDLESS)
+        search.radius = np.where(grow, larger, np.where(shrink, smaller, search.radius))
         return np.where(np.isfinite(search.slack), np.maximum(error, np.where(grow, 1.0, search.gain)), np.nan)
 
     def _advance(self, search: _Search, gaps: Array, slopes: Array) -> None:

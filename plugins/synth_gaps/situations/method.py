@@ -31,13 +31,14 @@ SECONDS = 3.0
 MOST_ROUNDS = 6
 STRETCHES = (1.0, 2.0, 3.0, 5.0)
 SETTLED = 0.01
-"""A move of the planes, in standard deviations, that is not worth another round."""
+"""An error of the planes, in standard deviations, that is not worth another round."""
 SMALL_CORRECTION, LARGEST_CORRECTION = 0.02, 0.5
 """Up to the first the planes' own gradient serves. Past the second they are no guide to where the failures are."""
 SCOUTS = 0.1
 
 
 def situations(event: Event, options: Options) -> Estimate:
+    """System FORM on the contact situations of a mechanism with gaps, corrected by sampling."""
     if not isinstance(event.states, GapStates):
         raise NotApplicable("it is for requirements on a mechanism with gaps, without screened_by")
     start, calls = event.calls, allowance(event, options, SECONDS)
@@ -79,10 +80,11 @@ def _outline(event: Event, states: GapStates, options: Options, calls: int) -> l
     if not tangents.found:
         raise NotApplicable("the margin does not depend on any dimension that varies")
     draws = Lattice(event.size, rng).draw(LINES_PER_FACE)
-    for _ in range(MOST_ROUNDS):
+    for number in range(MOST_ROUNDS):
         regions = _regions(tangents, states, event, draws)
-        moved = tangents.move_to_anchors()
-        if not tangents.discover(*_Mixture(regions).draw(count, rng)) and moved < SETTLED:
+        error = tangents.move_to_anchors()
+        added = tangents.discover(*_Mixture(regions).draw(count, rng))
+        if not added and error < SETTLED and (event.space.is_normal or number > 1):
             break
     return _regions(tangents, states, event, draws)
 

@@ -15,10 +15,11 @@ from synth.plugin import Array, Mode, Options, Space
 from synth_form.planes import Planes, distinct, union
 from synth_gaps.situations import polytope
 from synth_gaps.situations.polytope import Polytope
-from synth_gaps.situations.tangents import Tangent
+from synth_gaps.situations.tangents import Tangent, linearise
 
 LINES_PER_FACE = 4096
 MOST_NUMBERS = {"report": 1.2e7, "check": 3e6, "steer": 1e6}
+DESIGN_POINT_STEPS = 12
 OUT_OF_SIGHT = 30.0
 """A plane whose squared index exceeds the least by this adds less than a millionth to a union."""
 
@@ -40,19 +41,18 @@ class Region(ABC):
 
 class AnyJams(Region):
     def __init__(self, tangents: Sequence[Tangent], space: Space) -> None:
-        for tangent in tangents:
-            tangent.anchor = tangent.normal * np.clip(tangent.index, -8, 37)
-        least = max(0.0, min(tangent.index for tangent in tangents))
-        near = [tangent for tangent in tangents if tangent.index < np.sqrt(least**2 + OUT_OF_SIGHT)]
-        normals, indices, by_input, anchors = _columns(near)
-        by_width, by_middle = space.motion(anchors.T)
-        self._planes = Planes(normals, indices, by_input * by_width.T, by_input * by_middle.T)
-        self._space, self.planes = space, len(distinct(normals, indices))
+        for _ in range(1 if space.is_normal else DESIGN_POINT_STEPS):
+            normals, indices, by_input = linearise(tangents, space)
+            design_points = normals * indices.clip(-8, 37)[:, None]
+            for tangent, point in zip(tangents, design_points, strict=True):
+                tangent.anchor = point if space.is_normal else (tangent.anchor + point) / 2
         depths = np.maximum(indices, 0)
-        self.centres = [
-            (tangent.row, tangent.normal * depth, float(np.exp((least**2 - depth**2) / 2)))
-            for tangent, depth in zip(near, depths, strict=True)
-        ]
+        near = np.flatnonzero(depths**2 < depths.min() ** 2 + OUT_OF_SIGHT)
+        by_width, by_middle = (by_input * motion.T for motion in space.motion(design_points.T))
+        self._planes = Planes(normals, indices, by_width, by_middle).take(near)
+        self._space, self.planes = space, len(distinct(normals[near], indices[near]))
+        weights = np.exp((depths.min() ** 2 - depths**2) / 2)
+        self.centres = [(tangents[own].row, normals[own] * depths[own], weights[own]) for own in near]
 
     def contains(self, u: Array) -> Array:
         return (self._planes.normals @ u > self._planes.indices[:, None]).any(axis=0)
@@ -63,14 +63,16 @@ class AnyJams(Region):
 
 class AllAllow(Region):
     def __init__(self, tangents: Sequence[Tangent], space: Space, draws: Array) -> None:
-        normals, indices, *_ = _columns(tangents)
-        tangents = [tangents[kept] for kept in distinct(normals, -indices)]
-        normals, indices, self._by_input, _ = _columns(tangents)
+        normals, indices, by_input = linearise(tangents, space)
+        kept = distinct(normals, -indices)
+        normals, indices, self._by_input = normals[kept], indices[kept], by_input[kept]
         self._row, self._space, self._polytope = tangents[0].row, space, Polytope(normals, indices)
         self._along = polytope.heading(self._polytope)
         self._faces = faces = polytope.faces(self._polytope, self._along, draws)
-        for tangent, flow, centre in zip(tangents, faces.flows, faces.centres, strict=True):
-            tangent.anchor = centre if flow > 0 else tangent.anchor
+        anchors = np.tile(faces.centre, (len(tangents), 1))
+        anchors[kept[faces.flows > 0]] = faces.centres[faces.flows > 0]
+        for tangent, anchor in zip(tangents, anchors, strict=True):
+            tangent.anchor = anchor
         self.planes = int(np.count_nonzero(faces.flows))
         self.centres = [(self._row, faces.centre, float(faces.flows.sum()) + 1e-300)]
 
@@ -85,8 +87,3 @@ class AllAllow(Region):
         flows, centres, centre = self._faces
         by_width, by_middle = (-flows @ (self._by_input * motion.T) for motion in self._space.motion(centres.T))
         return [Mode.from_rate(rate, by_width, by_middle, centre)], spread
-
-
-def _columns(tangents: Sequence[Tangent]) -> tuple[Array, ...]:
-    lines = [(tangent.normal, tangent.index, tangent.by_input, tangent.anchor) for tangent in tangents]
-    return tuple(np.array(column) for column in zip(*lines, strict=True))

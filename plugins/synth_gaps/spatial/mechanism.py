@@ -20,6 +20,8 @@ from synth_gaps.spatial.schema import AssemblyTable
 from synth_gaps.spatial.structure import Structure
 from synth_gaps.states import Assembles, Limit, StaysWithin
 
+ASKEW = 1.0
+"""A direction, in radians, that no count of facets lines up with."""
 NOTICEABLE_ERROR = 3e-3
 """In standard deviations of the margin: about 1 % of a rate of a few hundred ppm."""
 
@@ -35,6 +37,8 @@ class Side(NamedTuple):
 
 
 class Assembly(Mechanism):
+    """Parts, features and joints in 3D, with position, orientation and form tolerances."""
+
     def __init__(self, table: Mapping[str, Any], scope: Scope) -> None:
         super().__init__(table, scope)
         self._structure = Structure(validate(AssemblyTable, table, scope.place), scope)
@@ -42,7 +46,7 @@ class Assembly(Mechanism):
         plays = self._plays(pilot)
         self._facets = plays.refine_facets(plays.assembly)
         self._assembly = plays.assembly(self._facets.count)
-        if (jammed := checks.jammed(self._assembly, pilot)) is not None:
+        if (jammed := checks.jammed(self._assembly, pilot, scope.place)) is not None:
             depth = -float(self._assembly.slack(pilot.middle)[0]) * self._structure.kinematics.unit
             cause = (
                 "the parts do not assemble with every dimension at the middle of its zone: "
@@ -54,15 +58,16 @@ class Assembly(Mechanism):
 
     def limit_states(self, requirement: Requirement) -> LimitStates:
         if requirement.assembles is not None:
-            return Assembles(self._assembly, self._pilot([]), self._describe([self._facets], []))
+            pilot = checks.varying(self._pilot([]), requirement.place)
+            return Assembles(self._assembly, pilot, self._describe([self._facets], []))
         place = f"{requirement.place}.expr"
         sides = self._sides(requirement, place)
-        pilot = self._pilot([terms for side in sides for terms in side.past if terms is not None])
-        plays = self._plays(pilot)
+        pilot = self._pilot([terms for side in sides for terms in (side.past.straight, side.past.radial) if terms])
+        plays = self._plays(checks.varying(pilot, requirement.place))
         limits, facets, directions = [], [], []
         for side in sides:
             self._check_bounded(plays, side, place)
-            facets.append(plays.refine_facets(partial(plays.facing, side.past.towards(1.0))))
+            facets.append(plays.refine_facets(partial(plays.facing, side.past, ASKEW)))
             directions.append(plays.refine_directions(side.past, facets[-1].count))
             play = partial(plays.past, side.past, facets[-1].count, directions[-1].count)
             beyond = checks.unless_out_of_reach(play(firm=False), pilot)

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from synth.plugin import Array
-from synth_gaps.lp.facets import Circle, Facets, Sphere
+from synth_gaps.lp.facets import COARSE_FACETS, Circle, Facets, Sphere
 from synth_gaps.lp.programme import Unbounded
 from synth_gaps.play.base import Fixed, Play
 from synth_gaps.play.linear import POINT, Contact, LinearPlay
@@ -21,7 +22,7 @@ from synth_gaps.spatial.shapes import HARMONICS
 from synth_gaps.states import LIMIT
 
 FEWEST_FACETS = 32
-REFERENCE_FACETS = 4096
+MOST_FACETS, MOST_WAVY_FACETS = 2048, 512
 FEWEST_DIRECTIONS = 8
 MOST_DIRECTIONS = 64
 TOLERANCE = 2e-4
@@ -36,7 +37,8 @@ class Refined(NamedTuple):
     """The mean change that a far greater count makes to the slack, in its standard deviations."""
 
 
-class Past(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Past:
     """How far a value is past its limit: `straight`, plus the length of the two components of `radial`."""
 
     straight: Linear
@@ -53,7 +55,8 @@ class Plays:
 
     def __init__(self, touches: Sequence[Touch], unknowns: Sequence[Unknown], pilot: Pilot, facets: int | None) -> None:
         self._touches, self._unknowns, self._pilot, self._facets = touches, unknowns, pilot, facets
-        self.sites = {touch.site for touch in touches}
+        self._sites = {touch.site for touch in touches}
+        self._built: dict[tuple[Past, float, int, bool], Play] = {}
 
     def assembly(self, facets: int) -> Play:
         try:
@@ -66,26 +69,32 @@ class Plays:
     def past(self, past: Past, facets: int, directions: int, *, firm: bool) -> Play:
         """Raises `Unbounded` if the contacts are firm and do not bound the value."""
         if past.radial is None:
-            return self.facing(past.straight, facets, firm=firm)
+            return self.facing(past, 0.0, facets, firm=firm)
         angles = np.arange(directions) * (2 * math.pi / directions)
-        plays = [self.facing(past.towards(angle), facets, firm=firm) for angle in angles]
+        plays = [self.facing(past, angle, facets, firm=firm) for angle in angles.tolist()]
         return RadialPlay(plays, None if firm else self.assembly(facets))
 
-    def facing(self, past: Linear, facets: int, *, firm: bool = False) -> Play:
-        return LinearPlay([*self._contacts(facets, firm), Contact(LIMIT, past)], self._unknowns, self._pilot)
+    def facing(self, past: Past, angle: float, facets: int, *, firm: bool = False) -> Play:
+        key = (past, 0.0 if past.radial is None else angle, facets, firm)
+        if key not in self._built:
+            contacts = [*self._contacts(facets, firm), Contact(LIMIT, past.towards(angle))]
+            self._built[key] = LinearPlay(contacts, self._unknowns, self._pilot)
+        return self._built[key]
 
     def refine_facets(self, play_with: Callable[[int], Play]) -> Refined:
-        if self.sites <= {"point"}:
+        if self._sites <= {"point"}:
             return Refined(FEWEST_FACETS, 0.0)
-        tolerance = COSTLY_TOLERANCE if "wavy circle" in self.sites else TOLERANCE
-        reference = play_with(REFERENCE_FACETS).slack(self._pilot.samples)
+        is_wavy = "wavy circle" in self._sites
+        tolerance, most = (COSTLY_TOLERANCE, MOST_WAVY_FACETS) if is_wavy else (TOLERANCE, MOST_FACETS)
+        reference = play_with(2 * most).slack(self._pilot.samples)
         count = self._facets or FEWEST_FACETS
         while True:
             error = self._error(play_with(count).slack(self._pilot.samples), reference)
-            if error <= tolerance or self._facets or count == REFERENCE_FACETS:
+            if error <= tolerance or self._facets or count == most:
                 return Refined(count, error)
             # A polygon's error falls as the square of its number of sides.
-            count = min(REFERENCE_FACETS, count * 2 ** math.ceil(math.log2(error / tolerance) / 2))
+            wanted = 1.05 * count * math.sqrt(error / tolerance)
+            count = min(most, COARSE_FACETS * math.ceil(wanted / COARSE_FACETS))
 
     def refine_directions(self, past: Past, facets: int) -> Refined:
         if past.radial is None:

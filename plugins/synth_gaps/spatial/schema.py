@@ -71,7 +71,7 @@ class AssemblyTable(Schema):
     joints: dict[str, JointTable]
     measures: dict[str, MeasureTable] = Field(default_factory=dict)
     ground: str | None = None
-    facets: Annotated[int, Field(ge=4, le=4096)] | None = None
+    facets: Annotated[int, Field(ge=4, le=2048)] | None = None
     rings: Annotated[int, Field(ge=2, le=33)] = 7
     mesh: Annotated[int, Field(ge=4, le=60)] = 16
     seating: Literal["solved", "density"] = "solved"

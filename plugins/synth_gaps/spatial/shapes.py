@@ -1,4 +1,4 @@
-"""Form defects as sums of twelve modes, each 1 from its lowest point to its highest, and positive where material is added.
+"""Form defects as sums of twelve modes, each 1 from its lowest point to its highest. Positive heights add material.
 
 A mode's random amplitude is a draw of the form tolerance times a weight. The weights fall with the mode's order. Their
 scale makes the whole surface miss its zone as often as a normal dimension with a Cp of 1 misses its own.
