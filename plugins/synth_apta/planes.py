@@ -9,8 +9,11 @@ import numpy as np
 from scipy.special import log_ndtr
 
 from synth.plugin import Array, Event, Indices, Mode, Space
+from synth_mc.effort import calls_in
 
 LEAST_VARIANCE = 1e-300
+SCOUTS, SCOUTS_PER_TANGENT, SCOUTING_SECONDS = 8192, 32, 0.5
+PARALLEL = 0.95
 
 
 @dataclass(frozen=True)
@@ -44,6 +47,25 @@ class Planes:
             offsets = margins - np.sum(slopes * (space.to_physical(u).T - space.middles), axis=1)
         planes = cls(offsets, slopes * space.widths, np.zeros(len(rows)), space.correlation)
         return planes.rows(np.flatnonzero(np.isfinite(offsets)))
+
+    @classmethod
+    def scouted(cls, event: Event, most: int) -> Planes:
+        """Tangents at the most exposed of some assemblies, which reach failure regions that the median hides.
+
+        They face different ways, and the nearest comes first.
+        """
+        u = np.random.default_rng(0).standard_normal((event.size, min(SCOUTS, calls_in(event, SCOUTING_SECONDS))))
+        margins = event.margins(u)
+        exposed = np.argsort(margins.min(axis=0))[: 1 + u.shape[1] // SCOUTS_PER_TANGENT]
+        planes = cls.tangent_at(event, u[:, exposed], margins[:, exposed].argmin(axis=0))
+        lots = moments_of(event.space)
+        loads = planes.slopes * lots[1]
+        directions = loads / np.maximum(np.linalg.norm(loads, axis=1, keepdims=True), LEAST_VARIANCE)
+        rows: list[int] = []
+        for row in np.argsort(planes.indices(*lots[:, :, None])[:, 0]):
+            if len(rows) < most and (directions[rows] @ directions[row] < PARALLEL).all():
+                rows.append(int(row))
+        return planes.rows(rows)
 
     @classmethod
     def of_modes(cls, modes: Sequence[Mode], space: Space) -> Planes:

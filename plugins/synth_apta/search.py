@@ -21,9 +21,7 @@ from synth_apta.population import inspected_like
 from synth_mc.effort import calls_in
 
 MOST_PLANES = 4
-SCOUTS, SCOUTS_PER_TANGENT, SCOUTING_SECONDS = 8192, 32, 0.5
 MOST_SCOUTED = 10
-PARALLEL = 0.95
 MOST_STEPS = 6
 LEAST_GAIN = 1e-4
 MOST_PROBED = 16
@@ -86,16 +84,12 @@ class Search:
         return sorted(found, key=lambda lots: -_badness(planes.indices(*lots[:, :, None])[:, 0]))
 
     def scouted(self) -> list[Array]:
-        """The worst lots of the tangents at exposed assemblies, which reach failure regions that the median hides."""
+        """The worst lots of failure regions all around, worst first."""
         if self._event.states.affine is not None or self._event.states.costly:
             return []
-        event = Event(self._event.states, self._as_normal(self._widened))
-        u = np.random.default_rng(0).standard_normal((event.size, min(SCOUTS, calls_in(event, SCOUTING_SECONDS))))
-        margins = event.margins(u)
-        exposed = np.argsort(margins.min(axis=0))[: u.shape[1] // SCOUTS_PER_TANGENT]
-        planes = Planes.tangent_at(event, u[:, exposed], margins[:, exposed].argmin(axis=0))
+        planes = Planes.scouted(Event(self._event.states, self._as_normal(self._widened)), MOST_SCOUTED)
         found: list[Array] = []
-        for row in _distinct_rows(planes, self._widened):
+        for row in range(len(planes.offsets)):
             lots = worst_on_plane(planes, row, self._choices, self._centred)
             if not any(self._alike(lots, other) for other in found):
                 found.append(lots)
@@ -224,17 +218,6 @@ class Search:
 def _badness(indices: Array) -> float:
     """The logarithm of the rate; where failure is all but certain, it goes on rising with its depth."""
     return float(log_rate_of(indices) + max(-indices.min() - 5, 0)) if indices.size else -math.inf
-
-
-def _distinct_rows(planes: Planes, lots: Array) -> list[int]:
-    """The most exposed planes that face different ways."""
-    loads = planes.slopes * lots[1]
-    directions = loads / np.maximum(np.linalg.norm(loads, axis=1, keepdims=True), 1e-300)
-    rows: list[int] = []
-    for row in np.argsort(planes.indices(*lots[:, :, None])[:, 0]):
-        if len(rows) < MOST_SCOUTED and (directions[rows] @ directions[row] < PARALLEL).all():
-            rows.append(int(row))
-    return rows
 
 
 def _corners(lots: Array, choice: Choice) -> Iterator[Array]:

@@ -9,6 +9,8 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import combinations_with_replacement
 
 import numpy as np
 from scipy.special import log_ndtr, ndtr, ndtri, ndtri_exp
@@ -26,6 +28,8 @@ CHECK_PRECISION = 0.05
 CALLS_PER_CHECK = 10_000
 CHECK_SECONDS = 2.0
 """Counted from the model's declared cost, not from a clock."""
+MOST_SCOUTED = 16
+POOR_FIT = 0.3
 INDEX_RANGE = (-8.0, 37.0)
 
 
@@ -35,12 +39,14 @@ class Spread:
     """The reliability index of each set of lots."""
     error: float | None
     """The 95 % bound on an error common to all the indices; None where the model was too costly to check them."""
+    unseen: float = 0.0
+    """The share of the sets that may be unlike any that was checked. It grows as the fit worsens."""
 
     def share_above(self, rate: float) -> tuple[float, float, float]:
         """The share of the sets that fail at this rate or more, then its interval."""
         threshold, error, count = -ndtri(rate), self.error or 0.0, len(self.indices)
         share, low, high = (float(np.mean(self.indices <= threshold + by)) for by in (0, -error, error))
-        sampling = 2 * math.sqrt(share * (1 - share) / count)
+        sampling = 2 * math.sqrt(share * (1 - share) / count) + self.unseen
         return share, max(low - sampling, 0.0), min(high + sampling + 3 / count, 1.0)
 
 
@@ -53,7 +59,7 @@ def spread_between_lots(judged: Judged, mixed: Mapping[int, Mixed], threshold: f
     spread = sets.corrected(FEW_CHECKS, degree=1)
     _, low, high = spread.share_above(threshold)
     checks = min(MANY_CHECKS, FEW_CHECKS * affordable // max(sets.calls, 1) - FEW_CHECKS)
-    if high - low > 2 * WANTED_SHARE_ERROR and checks >= 3 * FEW_CHECKS:
+    if high - low > 2 * WANTED_SHARE_ERROR and checks >= 4 * FEW_CHECKS:
         return sets.corrected(checks, degree=2)
     return spread
 
@@ -80,9 +86,7 @@ class _Sets:
             self._lots[:, rows] = np.array(mixed[rows[0]].sample)[:, None, picks]
         modes = judged.estimate.modes
         planes = Planes.of_modes(modes, space) if modes and event.states.affine is None else Planes.tangent(event)
-        self.first_indices = np.full(count, INDEX_RANGE[1])
-        if planes.offsets.size:
-            self.first_indices = _index_at(log_rate_of(planes.indices(*self._lots)))
+        self.first_indices = self._indices_on(planes)
 
     def corrected(self, checks: int, degree: int) -> Spread:
         first = self.first_indices
@@ -91,17 +95,29 @@ class _Sets:
         terms = self._terms(degree)
         fit, _, rank, _ = np.linalg.lstsq(terms[:, chosen].T, errors, rcond=1e-6)
         scatter = float(np.linalg.norm(errors - fit @ terms[:, chosen])) / math.sqrt(checks - rank)
-        return Spread(first + fit @ terms + scatter * self._noise, 2 * scatter * math.sqrt(rank / checks))
+        indices, error = first + fit @ terms + scatter * self._noise, 2 * scatter * math.sqrt(rank / checks)
+        return Spread(indices, error, min(scatter / POOR_FIT, 1.0) / checks)
 
-    def _terms(self, degree: int) -> Array:
-        """Products of three measures of a set: its first index, how scattered its lots are, and how shifted."""
-        space = self._judged.event.space
+    def _indices_on(self, planes: Planes) -> Array:
+        if not planes.offsets.size:
+            return np.full_like(self._noise, INDEX_RANGE[1])
+        return _index_at(log_rate_of(planes.indices(*self._lots)))
+
+    @cached_property
+    def _measures(self) -> Array:
+        """Of each set: its first index, how shifted and how scattered its lots are, and its index on other planes."""
+        event, space = self._judged.event, self._judged.event.space
         elasticities = np.abs(self._judged.estimate.log_gradient(space.size)[0][self._rows])
         energies = (elasticities / np.square(moments_of(space)[1, self._rows])) @ np.square(self._lots[:, self._rows])
-        measures = np.vstack([self.first_indices, np.sqrt(energies)])
-        measures = (measures - measures.mean(axis=1, keepdims=True)) / np.maximum(measures.std(axis=1), 1e-9)[:, None]
-        products = [measures[i] * measures[j] for i in range(3) for j in range(i + 1)] if degree == 2 else []
-        return np.array([np.ones_like(self.first_indices), *measures, *products])
+        rows = [self.first_indices, *np.sqrt(energies)]
+        if event.states.affine is None:
+            rows.append(self._indices_on(Planes.scouted(event.fresh(), MOST_SCOUTED)))
+        measures = np.array(rows)
+        return (measures - measures.mean(axis=1, keepdims=True)) / np.maximum(measures.std(axis=1), 1e-9)[:, None]
+
+    def _terms(self, degree: int) -> Array:
+        products = [a * b for a, b in combinations_with_replacement(self._measures, 2)] if degree == 2 else []
+        return np.array([np.ones_like(self.first_indices), *self._measures, *products])
 
     def _checked_index(self, j: int) -> float:
         event, space = self._judged.event, self._judged.event.space
