@@ -53,5 +53,6 @@ def cell(value: Cell) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, float) or value is None:
-        return figure(value, 6)
+        # A value that its author has rounded keeps every digit.
+        return figure(value, 9 if value is not None and float(f"{value:.9g}") == value else 6)
     return str(value)

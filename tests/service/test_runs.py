@@ -8,8 +8,15 @@ import pytest
 
 import synth
 from synth.cli import invoke
-from tests.service.support import ended, submit
+from tests.service.support import ended, serving, submit
 from tests.store.support import TEXT
+
+
+@pytest.fixture(scope="module")
+def empty(tmp_path_factory):
+    """One server for the tests that store nothing."""
+    with serving(tmp_path_factory.mktemp("empty")) as client:
+        yield client
 
 
 @pytest.mark.parametrize("command", ["analyze", "optimize", "compare", "front"])
@@ -49,12 +56,12 @@ def test_past_runs_are_listed_and_compared(client):
     ("old", "new", "place", "line"),
     [("max_ppm", "max_pmm", "requirements.play.max_pmm", 8), ("bore - pin", "bore - pni", "requirements.play.expr", 6)],
 )
-def test_a_bad_problem_is_refused_with_its_place_and_not_stored(client, old, new, place, line):
-    response = client.post("/api/runs", json={"command": "analyze", "problem": TEXT.replace(old, new)})
+def test_a_bad_problem_is_refused_with_its_place_and_not_stored(empty, old, new, place, line):
+    response = empty.post("/api/runs", json={"command": "analyze", "problem": TEXT.replace(old, new)})
     error = response.json()["error"]
     assert (response.status_code, error["place"], error["line"]) == (422, place, line)
     assert "Did you mean" in error["message"]
-    assert client.get("/api/runs").json() == []
+    assert empty.get("/api/runs").json() == []
 
 
 @pytest.mark.parametrize(
@@ -71,15 +78,15 @@ def test_a_bad_problem_is_refused_with_its_place_and_not_stored(client, old, new
     ],
     ids=range(8),
 )
-def test_a_malformed_request_gets_a_message(client, body):
-    response = client.post("/api/runs", content=body, headers={"Content-Type": "application/json"})
+def test_a_malformed_request_gets_a_message(empty, body):
+    response = empty.post("/api/runs", content=body, headers={"Content-Type": "application/json"})
     assert response.status_code in (400, 422)
     assert response.json()["error"]["message"]
 
 
 @pytest.mark.parametrize("tail", ["", "/result", "/iterations", "/report.html", "/problem", "/design.toml"])
-def test_an_unknown_run_is_not_found(client, tail):
-    response = client.get(f"/api/runs/{10**30}{tail}")
+def test_an_unknown_run_is_not_found(empty, tail):
+    response = empty.get(f"/api/runs/{10**30}{tail}")
     assert (response.status_code, response.json()["error"]["message"]) == (404, f"There is no run {10**30}.")
 
 
@@ -100,11 +107,11 @@ def test_a_problem_reads_the_files_sent_with_it_and_none_of_the_servers(client, 
     assert client.get(f"/api/runs/{run_id}/problem").json()["files"] == files
 
 
-def test_a_request_cannot_name_a_plugin(client, tmp_path):
+def test_a_request_cannot_name_a_plugin(empty, tmp_path):
     plugin = tmp_path / "extra.py"
     plugin.write_text("open(__file__ + '.ran', 'w')")
     for extra in ({"plugins": [str(plugin)]}, {"overrides": {"plugins": [str(plugin)]}}):
-        assert client.post("/api/runs", json={"command": "analyze", "problem": TEXT} | extra).status_code == 422
+        assert empty.post("/api/runs", json={"command": "analyze", "problem": TEXT} | extra).status_code == 422
     assert not list(tmp_path.glob("*.ran"))
 
 
@@ -118,12 +125,12 @@ def test_a_name_stays_text_in_headers(client):
     )
 
 
-def test_every_example_can_be_fetched_and_every_call_is_documented(client):
-    examples = client.get("/api/examples").json()
+def test_every_example_can_be_fetched_and_every_call_is_documented(empty):
+    examples = empty.get("/api/examples").json()
     assert examples[0]["name"] == "starter"
     for example in examples:
-        assert tomllib.loads(client.get(f"/api/examples/{example['name']}").json()["problem"])
-    assert client.get("/api/examples/absent").status_code == 404
-    page = client.get("/docs").text
-    assert all(path in page for path in client.get("/openapi.json").json()["paths"])
+        assert tomllib.loads(empty.get(f"/api/examples/{example['name']}").json()["problem"])
+    assert empty.get("/api/examples/absent").status_code == 404
+    page = empty.get("/docs").text
+    assert all(path in page for path in empty.get("/openapi.json").json()["paths"])
     assert "http" not in page.replace("HTTP", "")

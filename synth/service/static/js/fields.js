@@ -76,7 +76,7 @@ export function grid(headers, rows) {
 /** The name, and the keys that only the TOML view shows. */
 export function nameCell(fields, path, table, shown) {
   const others = Object.keys(table).filter((key) => !shown.includes(key));
-  const size = Math.min(Math.max(path[1].length, 6), 24);
+  const size = Math.min(Math.max(path[1].length - 1, 6), 24);
   return el("th", { scope: "row" },
     fields.input(path, `Name of ${path[1]}`, path[1], { action: "rename", places: [], size, title: own(table, "description") }),
     others.length > 0 && el("small", { title: "Set in the TOML view" }, `+ ${others.join(", ")}`));

@@ -27,5 +27,5 @@ function statement(fields, path, table) {
   if (Array.isArray(table.conditions)) {
     return fields.input([...path, "conditions"], `Conditions of ${name}`, table.conditions.join("; "), { title: "Separated by semicolons" });
   }
-  return fields.input([...path, "expr"], `Formula of ${name}`, table.expr, { placeholder: "housing - shaft - bearing" });
+  return fields.input([...path, "expr"], `Formula of ${name}`, table.expr, { title: text(table.expr), placeholder: "housing - shaft - bearing" });
 }
