@@ -6,7 +6,7 @@ import click
 
 import synth
 from synth.plugin import Finding, InputError, Problem
-from synth_gears.commands.shared import gears_of, mechanism_option, pair_names
+from synth_gears.commands.shared import Rows, gears_of, mechanism_option, pair_names
 from synth_gears.model.accuracy import CLASSES, class_prices
 
 
@@ -24,7 +24,7 @@ def gear_class(problem: Problem, mechanism: str | None) -> list[Finding]:
         # No finer class can win once production alone costs as much; without prices, the coarsest is the cheapest.
         if best is not None and (not any(prices.values()) or result.cost.production >= results[best].cost.total):
             break
-    rows = [
+    rows: Rows = [
         [own, result.cost.production, result.cost.total, *(r.ppm for r in result.requirements.values()), result.meets]
         for own, result in results.items()
     ]

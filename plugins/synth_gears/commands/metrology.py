@@ -58,7 +58,7 @@ def _teeth(gears: Gears) -> Finding:
     positions = np.array([pitch.positions(gears.pair.pinion, own) for own in survey.readings])
     positions -= positions.mean(axis=0)
     misfits = [np.abs(p.residuals(own.excess)).max() for p, own in zip(survey.patches, survey.readings, strict=True)]
-    rows: list[list[int | float | str | None]] = [
+    rows: shared.Rows = [
         [tooth + 1, len(own.u), float(misfit), *position.tolist()]
         for tooth, (own, misfit, position) in enumerate(zip(survey.readings, misfits, positions, strict=True))
     ]
@@ -70,7 +70,7 @@ def _teeth(gears: Gears) -> Finding:
         note="Each tooth's position on the reference circle, by four definitions. The misfit is the greatest distance "
         "between a point and its flank's patch.",
         columns=["Tooth", "Points", "Misfit", *(name[0].upper() + name[1:] for name in pitch.DEFINITIONS)],
-        rows=[list(row) for row in rows],
+        rows=rows,
         warnings=list(survey.notes),
     )
 
@@ -126,7 +126,8 @@ def _distribution(name: str, values: Array) -> Series:
 
 
 def _conformity(gears: Gears, mates: int) -> list[Finding]:
-    problem, rows = gears.scope.problem, []
+    problem = gears.scope.problem
+    rows: shared.Rows = []
     for name, requirement in problem.requirements.items():
         if requirement.mechanism != gears.name or set(values_in(requirement)) & set(BACKLASHES):
             continue

@@ -123,7 +123,8 @@ def _rounded(statistics: Iterable[float]) -> list[float]:
 
 
 def _repeatability(gears: Gears, populations: dict[str, Deviations], noise: float) -> Finding:
-    pair, rng, rows = gears.pair, shared.generator(gears.scope.problem, len(populations)), []
+    pair, rng = gears.pair, shared.generator(gears.scope.problem, len(populations))
+    rows: shared.Rows = []
     for label, population in populations.items():
         scatters = []
         for sample in range(PINIONS_REMEASURED):

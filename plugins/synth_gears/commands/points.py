@@ -34,5 +34,5 @@ def gear_points(problem: Problem, mechanism: str | None, random: bool, out: Path
     except OSError as error:
         remedy = "Choose another name, or add --force." if isinstance(error, FileExistsError) else "Check the path."
         raise InputError(f"cannot be written ({error.strerror})", file=str(out), remedy=remedy) from None
-    values: dict[str, int | str] = {"file": str(out), "teeth": pinion.teeth, "points": len(points)}
-    return [Finding(key="gear_points", title="Points on the pinion's drive flanks", values=dict(values))]
+    title = "Points on the pinion's drive flanks"
+    return [Finding(key="gear_points", title=title, values={"file": str(out), "points": len(points)})]

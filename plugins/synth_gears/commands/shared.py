@@ -9,11 +9,13 @@ import click
 import numpy as np
 
 from synth import Workbench
-from synth.plugin import Array, Input, InputError, Problem, suggest
+from synth.plugin import Array, Cell, Input, InputError, Problem, suggest
 from synth.plugin.iso import millimetres_per
 from synth_gears import KIND
 from synth_gears.model.mechanism import Gears
 from synth_gears.model.production import Production
+
+Rows = list[list[Cell]]
 
 DEFAULT_NOISE = 0.001
 """In millimetres."""

@@ -35,7 +35,7 @@ class Deviations(NamedTuple):
         return cls(*(np.zeros(shape) for shape in [(1, 1, 1, 1)] * 4 + [(4, 1, 1)] * 2 + [(6, 1, 1)]))
 
     @property
-    def count(self) -> int:
+    def samples(self) -> int:
         return self.mounting.shape[-1]
 
     @property
@@ -50,8 +50,8 @@ class Deviations(NamedTuple):
     def flanks(self, side: int) -> tuple[Array, Array]:
         return (self.pinion_drive, self.wheel_drive) if side == DRIVE else (self.pinion_coast, self.wheel_coast)
 
-    def take(self, samples: slice | Indices) -> Deviations:
-        return Deviations(*(field[..., samples] for field in self))
+    def take(self, chosen: slice | Indices) -> Deviations:
+        return Deviations(*(field[..., chosen] for field in self))
 
     def repeated(self, count: int) -> Deviations:
         return Deviations(*(np.repeat(field, count, axis=-1) for field in self))

@@ -14,15 +14,18 @@ from synth_gears.geometry.pair import Pair
 STEPS = 96
 SECTIONS = 9
 SECTIONS_PER_AXIAL_PITCH = 6
+RAMP = 0.04
+"""The usual length, in pitches, of the ramp by which a tooth that is ahead takes over. Troughs lie at its foot."""
 
 
 def positions(pair: Pair, sides: Sequence[int], steps: int) -> Array:
-    """Ascending shares of a pitch: even steps, and the places where the error of a nearly ideal pair has corners."""
+    """Ascending shares of a pitch: even steps, and the places where the transmission error tends to have corners."""
     pinion = pair.pinion
     middle = (pinion.start_roll + pinion.tip_roll) / 2
     lag = pinion.twist * pinion.face_width / 2
     ends = [roll + end for roll in (pinion.start_roll, pinion.tip_roll) for end in (-lag, lag)]
-    rolls = *ends, middle, middle + pinion.pitch_angle / 2
+    feet = pinion.start_roll - RAMP * pinion.pitch_angle, pinion.tip_roll + RAMP * pinion.pitch_angle
+    rolls = *ends, *feet, middle, middle + pinion.pitch_angle / 2
     corners = [pair.phase_at(side, roll) / pinion.pitch_angle for side in sides for roll in rolls]
     return np.unique(np.round(np.concatenate([np.arange(steps) / steps, np.mod(corners, 1)]), 12) % 1)
 

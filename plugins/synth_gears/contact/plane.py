@@ -9,13 +9,14 @@ from __future__ import annotations
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from synth.plugin import Array, Indices
 from synth_gears.contact.candidates import candidates
 from synth_gears.contact.deviations import Deviations, seen_from_teeth, teeth_in_contact
 from synth_gears.geometry.pair import Pair
 
-FAST = np.float32
+FAST: DTypeLike = np.float32
 """Good to a ten-millionth of the deviations, and twice as quick."""
 
 
@@ -46,7 +47,7 @@ class PlaneModel:
 
     def leads(self, deviations: Deviations) -> Array:
         """Shape (positions, pitches, samples)."""
-        size = self.cycle * deviations.count
+        size = self.cycle * deviations.samples
         leads = np.full((len(self.shares), size), -np.inf, FAST)
         states = self._states(deviations)
         engaged = {offset: self._engaged(states, offset) for offset in np.unique(self._offset).tolist()}
@@ -64,7 +65,7 @@ class PlaneModel:
         self, deviations: Deviations, position: Indices, pitch: Indices, weight: Array, total: Deviations
     ) -> None:
         """Adds to `total` the derivatives of `weight` times the lead at each sample's own position and pitch."""
-        samples = np.arange(deviations.count)
+        samples = np.arange(deviations.samples)
         active = self._active(deviations, position, pitch)
         teeth = teeth_in_contact(self.side, pitch + self._offset[active])
         for gear, basis, tooth, flanks, runout in zip(
@@ -80,7 +81,7 @@ class PlaneModel:
         """The candidate that touches."""
         first, last = np.searchsorted(self._position, position), np.searchsorted(self._position, position, "right") - 1
         rows = np.minimum(first[:, None] + np.arange((last - first).max() + 1), last[:, None])
-        samples = np.arange(deviations.count)
+        samples = np.arange(deviations.samples)
         teeth = teeth_in_contact(self.side, pitch[:, None] + self._offset[rows])
         leads = sum(
             np.einsum("ncm,ncm->nc", basis[rows], state.T[samples[:, None], tooth % state.shape[1]])
@@ -90,8 +91,8 @@ class PlaneModel:
 
     def _states(self, deviations: Deviations) -> list[Array]:
         """What multiplies each basis, of shape (columns, teeth, samples)."""
-        count = deviations.count
-        further = [deviations.mounting, np.ones((1, 1, count))], []
+        count = deviations.samples
+        further = [[deviations.mounting, np.ones((1, 1, count))], []]
         states = []
         for gear, teeth, flanks, runout, more in zip(
             self.pair.gears, self._teeth, deviations.flanks(self.side), deviations.runouts, further, strict=True

@@ -9,6 +9,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from synth.plugin import Array, Indices
 from synth_gears.contact.deviations import Deviations
@@ -92,7 +93,7 @@ def _best(touches: Array) -> Array:
     return touches[:, touches[0].argmax(axis=0), np.arange(touches.shape[2])]
 
 
-def _on_edge(gear: Gear, roll: Array, face: Array) -> Array:
+def _on_edge(gear: Gear, roll: Array, face: Array) -> NDArray[np.bool_]:
     u, v = gear.to_square(roll, face)
     return np.maximum(u, np.abs(v)) > 1 - ON_EDGE
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from synth.plugin import Array
+from synth.plugin import Array, Indices
 from synth_gears.geometry.blanks import Blank
 
 DRIVE, COAST = 1, -1
@@ -46,8 +46,8 @@ class Gear:
         """Turns an excess into a distance along the flank's normal."""
         return 1 / math.hypot(1, self.twist * self.blank.base_radius)
 
-    def tooth_angle(self, tooth: Array) -> Array:
-        return -self.sense * self.pitch_angle * tooth
+    def tooth_angle(self, tooth: Indices) -> Array:
+        return -self.sense * self.pitch_angle * tooth.astype(float)
 
     def lever(self, face: Array) -> Array:
         """The excess that a rotation of one radian gives."""

@@ -19,13 +19,13 @@ from synth_gears.model.states import GearStates
 from synth_mc.effort import allowance, calls_in
 from synth_mc.intervals import Z95, around, wilson
 
-FAILURES_WANTED = {"steer": 250, "report": 1000, "check": 400}
+FAILURES_WANTED = {"steer": 250, "report": 800, "check": 400}
 SECONDS = 5.0
 """For the rough meshings of a report."""
 CHECK_SECONDS = 2.0
 FIRST_SAMPLES = 2 * CHUNK
-KEPT_PER_FAILURE = 8
-MOST_NUMBERS_KEPT = 30_000_000
+KEPT_PER_FAILURE = 20
+MOST_NUMBERS_KEPT = 40_000_000
 FEWEST_FAILURES = 30
 LEAST_RANK = 100
 BAND = 0.2
@@ -76,12 +76,12 @@ def _fitted_mode(worst: Worst, failed: int) -> Mode:
     scores = ndtri((np.arange(drawn) + 0.5) / drawn)
     centre = scores[np.clip(failed, LEAST_RANK, drawn - LEAST_RANK)]
     first, last = np.searchsorted(scores, [centre - BAND, centre + BAND])
-    margins, rows, points = worst.judged(int(last))
+    margins, samples = worst.judged(int(last))
     if not (np.isfinite(margins[first]) and margins[first] < margins[last - 1]):
         raise NotApplicable("the margin does not vary smoothly near the limit")
     spread, middle = np.polyfit(scores[first:last], margins[first:last], 1)
     chosen = np.arange(first, last, 1 + (last - first) // MOST_SLOPES)
-    slopes = worst.event.slopes(points[chosen].T, rows[chosen])
+    slopes = worst.slopes(samples[chosen])
     by_width, by_middle = slopes.by_width.mean(axis=1), slopes.by_middle.mean(axis=1)
     # If the limit lies beyond these samples, the deviations there are larger than theirs, or smaller.
     growth = max(0.1, 1 - margins[chosen].mean() / by_width.sum()) if by_width.sum() < 0 else 1.0

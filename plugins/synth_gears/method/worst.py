@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from synth.plugin import Array, Event, Indices, NotApplicable, Options
+from synth.plugin import Array, Event, Indices, NotApplicable, Options, Slopes
 
 CHUNK = 1000
 CHUNKS_PER_ROUND = 16
@@ -36,8 +36,8 @@ class Worst:
             self.drawn += sum(count for _, count in jobs)
             self.options.progress(self.drawn / total)
 
-    def judged(self, rank: int = 0) -> tuple[Array, Indices, Array]:
-        """The margins, their rows and the points, lowest first: every failure, and at least the `rank` lowest.
+    def judged(self, rank: int = 0) -> tuple[Array, Indices]:
+        """Full margins, ascending, and their samples: every failure, and at least the `rank` lowest.
 
         It goes down the rough order until the next sample is further above them than any rough margin has erred.
         """
@@ -52,8 +52,11 @@ class Worst:
             needed = max(0.0, np.partition(margins, rank - 1)[rank - 1]) if rank else 0.0
             if count == self.drawn or self._rough[count - 1] - error > needed:
                 order = np.argsort(margins, kind="stable")
-                return margins[order], self._full[1, order].astype(np.intp), self._points[order]
+                return margins[order], order
         raise NotApplicable("the rough meshing does not tell good pairs from bad ones")
+
+    def slopes(self, samples: Indices) -> Slopes:
+        return self.event.slopes(self._points[samples].T, self._full[1, samples].astype(np.intp))
 
     def _complete(self, count: int) -> Array:
         missing = np.flatnonzero(np.isnan(self._full[0, :count]))

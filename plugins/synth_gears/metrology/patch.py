@@ -48,4 +48,4 @@ class Patch:
 def _bernstein_powers(degree: int) -> Array:
     """Column k holds the coefficients of Bernstein's polynomial k on the interval from -1 to 1."""
     rising, falling = np.polynomial.Polynomial([0.5, 0.5]), np.polynomial.Polynomial([0.5, -0.5])
-    return np.array([(comb(degree, k) * rising**k * falling ** (degree - k)).coef for k in range(degree + 1)]).T
+    return np.array([(comb(degree, k) * rising**k * falling ** (degree - k)).coef for k in range(degree + 1)], float).T

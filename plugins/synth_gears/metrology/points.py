@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from synth.plugin import Array, Indices, InputError
 from synth.plugin.tables import DataTable
@@ -69,7 +70,7 @@ def _survey(gear: Gear, module: float, table: DataTable, units: str, degrees: tu
     return Survey(tuple(by_tooth), tuple(patches), notes)
 
 
-def _on_active_flank(gear: Gear, points: Array, rows: Indices) -> Array:
+def _on_active_flank(gear: Gear, points: Array, rows: Indices) -> NDArray[np.bool_]:
     roll, face, _ = gear.locate(points)
     u, v = gear.to_square(roll, face)
     active = (u >= -OVERHANG) & (roll > 0)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial.polynomial import polyval2d
 
-from synth.plugin import Array
+from synth.plugin import Array, Indices
 from synth_gears.contact.sections import runout_motion
 from synth_gears.geometry.gear import DRIVE, Gear
 from synth_gears.geometry.motions import spun
@@ -30,12 +30,12 @@ def probe(gear: Gear, flanks: Array, runout: Array) -> Array:
     u, v = (own.ravel() for own in np.meshgrid(*(np.linspace(-1, 1, count) for count in GRID), indexing="ij"))
     roll, face = gear.from_square(u[:, None], v[:, None])
     teeth = np.arange(gear.teeth)
-    points = gear.point(DRIVE, roll, face, polyval2d(u, v, flanks[..., 0]).T)
+    points = gear.point(DRIVE, roll, face, np.transpose(polyval2d(u, v, flanks[..., 0])).astype(float))
     moved = runout_motion(gear, runout, teeth)(points)
     return spun(moved, gear.tooth_angle(teeth))
 
 
-def read(gear: Gear, points: Array, teeth: Array) -> Readings:
+def read(gear: Gear, points: Array, teeth: Indices) -> Readings:
     """Points in the frame of the bore, with the number of each one's tooth."""
     roll, face, angle = gear.locate(spun(points, -gear.tooth_angle(teeth)))
     lever = gear.lever(face)

@@ -44,7 +44,7 @@ def errors_of(pair: Pair, deviations: Deviations) -> Array:
     """Fi′ and fi′, of shape (2, samples)."""
     like = Deviations(*(np.abs(field).max(axis=-1, keepdims=True) for field in deviations))
     sampler = Sampler(pair, ERRORS, like)
-    starts = range(0, deviations.count, sampler.chunk)
+    starts = range(0, deviations.samples, sampler.chunk)
     return np.hstack([sampler.values(deviations.take(slice(start, start + sampler.chunk))) for start in starts])
 
 
@@ -55,7 +55,9 @@ def inspected(gear: Gear, pair: Deviations) -> Readings:
 
 def predictions(pair: Pair, deviations: Deviations) -> dict[str, Array]:
     """By definition, the errors of each pair if its pinion had nothing but the pitch deviations so measured."""
-    pinions = (inspected(pair.pinion, deviations.take([sample])) for sample in range(deviations.count))
+    pinions = (
+        inspected(pair.pinion, deviations.take(slice(sample, sample + 1))) for sample in range(deviations.samples)
+    )
     arcs = np.stack([positions(pair.pinion, own) for own in pinions], axis=-1)
     return {
         name: errors_of(pair, with_pitches(pair, deviations, own)) for name, own in zip(DEFINITIONS, arcs, strict=True)

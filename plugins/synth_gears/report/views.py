@@ -89,7 +89,6 @@ def spectrum(meshing: Meshing, units: str) -> Finding:
             x_label="Order, per turn of the pinion",
             y_label=labelled("Amplitude", units),
             series=[_stems(orders[strongest], amplitudes[strongest])],
-            x_marks={"mesh": teeth},
         ),
     )
 

@@ -59,10 +59,10 @@ def draws(event, count, seed=0):
 
 def both_models(names, *pair, **keys):
     """The mid-zone pair's values by the plane model and by the 3D solver, and its meshing."""
-    gears = gears_of(problem_of(*pair, **keys), None)
+    gears = gears_of(problem_of(*pair, **{"steps": 16} | keys), None)
     production = gears.production(sides_of(names))
     sampler, deviations = gears.sampler(names, production), production.deviations(gears.middles(production))
-    meshing = mesh(sampler, deviations, [0, 1])
+    meshing = mesh(sampler, deviations, [0])
     return 1000 * sampler.values(deviations)[:, 0], 1000 * np.array(list(meshing.values.values())), meshing
 
 

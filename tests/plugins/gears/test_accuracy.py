@@ -37,7 +37,9 @@ def test_the_gears_of_a_class_keep_its_pitch_tolerances_about_as_three_sigma_doe
     assert 0.75 < np.quantile(np.ptp(positions, axis=1), 0.99) / limits["cumulative_pitch"] < 1.05
 
 
-@pytest.mark.parametrize(("limit", "prices", "expected"), [(0.023, PRICES, 6), (0.023, None, 6), (0.005, PRICES, None)])
+@pytest.mark.parametrize(
+    ("limit", "prices", "expected"), [(0.023, PRICES, 6), (0.23, None, 11), (0.005, {"7": 2, "8": 1}, None)]
+)
 def test_the_cheapest_class_is_the_coarsest_that_meets_the_limit(capsys, tmp_path, limit, prices, expected):
     # Only the eccentricity is left to the class. Its 1000 ppm quantile of Fi′ is 19 µm in class 6, and 27 in class 7.
     pinion = dict.fromkeys(["pitch", "profile_slope", "profile_form", "helix_slope", "helix_form"], 0) | {

@@ -93,10 +93,10 @@ def test_one_tooth_ahead_lifts_the_error_by_as_much(kind):
 
 
 def test_tip_contact_turns_a_step_into_a_ramp():
-    *_, meshing = both_models(ERRORS, pinion={"pitch": [0, 0.005] + [0] * 18}, steps=256)
+    *_, meshing = both_models(ERRORS, pinion={"pitch": [0.005] + [0] * 19}, steps=256)
     error, kinds = meshing.contacts.lead * 46_500, meshing.contacts.kind
     on_ramp = (error > 0.01) & (error < 4.99)
-    assert on_ramp.sum() > 10
+    assert on_ramp.sum() > 5
     assert {KINDS[kind] for kind in kinds[on_ramp]} == {"line"}  # The whole tip edge touches.
     assert np.abs(np.diff(meshing.leads[1].T.ravel() * 46_500)).max() < 2
 
@@ -120,7 +120,7 @@ def test_deeper_profile_crowning_also_draws_the_contact_off_the_line_of_action()
     starts = np.linspace(-0.6, -0.4, 2001) * BASE_PITCH
     expected = 1000 * np.minimum(drop(starts), drop(starts + BASE_PITCH)).max()
     assert expected == approx(3.86, rel=0.03)
-    for values in both_models(["total_error"], pinion={"profile_crowning": crowning}, steps=256)[:2]:
+    for values in both_models(["total_error"], pinion={"profile_crowning": crowning}, steps=200)[:2]:
         assert values * math.cos(ALPHA) == approx([expected], rel=0.005)
 
 

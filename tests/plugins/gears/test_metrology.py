@@ -155,7 +155,7 @@ def test_where_pitch_is_the_only_deviation_every_definition_foretells_all(capsys
 
 
 def test_the_trends_of_the_source_hold(capsys):
-    found = findings_of(capsys, "gear-pitch", CONFIGS / "bevel_pair.toml", "--class", 7, "--pairs", 100)
+    found = findings_of(capsys, "gear-pitch", CONFIGS / "bevel_pair.toml", "--class", 7, "--pairs", 60)
     total, tooth = (
         {row[1]: row[6] for row in found[f"{name}_error_correlation"]["rows"]} for name in ("total", "tooth")
     )

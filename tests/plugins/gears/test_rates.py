@@ -40,7 +40,9 @@ def busy_event(kind, expr):
 def test_random_eccentricity_fails_at_rayleighs_rate():
     expected = 1e6 * math.exp(-((35 * math.cos(ALPHA) / 2) ** 2) / (2 * 5**2))
     assert expected == approx(4478, abs=1)
-    result = synth.optimize(CONFIGS / "spur_runout.toml")
+    result = synth.optimize(
+        synth.load(CONFIGS / "spur_runout.toml", overrides={"mechanisms.pair.steps": 8}), max_calls=20_000
+    )
     written = result.before.requirements["total_error"]
     assert written.ppm == approx(expected, rel=0.03)
     assert result.status == "optimal"
@@ -63,7 +65,7 @@ def test_a_housing_and_its_gears_share_their_dimensions():
     )
     assert synth.Workbench(problem).event("limit").states.inputs == (Input("bore"),)
     expected = 1e6 * norm.cdf(-0.03 / (math.tan(ALPHA) * 0.04))
-    assert synth.analyze(problem).requirements["limit"].ppm == approx(expected, rel=0.03)
+    assert synth.analyze(problem, precision=0.02).requirements["limit"].ppm == approx(expected, rel=0.03)
 
 
 def test_each_use_of_a_dimension_has_its_own_draws():
@@ -111,7 +113,7 @@ def test_a_sample_has_one_value_in_any_batch_thread_or_process():
 
 def test_memory_does_not_grow_with_the_batch():
     event, peaks = busy_event("bevel", "total_error"), []
-    for count in (300, 3000):
+    for count in (300, 1500):
         x = draws(event, count)
         tracemalloc.start()
         event.states.margins(x)

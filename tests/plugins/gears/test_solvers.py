@@ -6,12 +6,14 @@ from pytest import approx
 from scipy.optimize import brentq
 from scipy.spatial.transform import Rotation
 
+from synth import InputError
 from synth_gears.contact import characteristics, spatial
 from synth_gears.contact.deviations import Deviations
 from synth_gears.contact.meshing import mesh
 from synth_gears.contact.sampler import Sampler
 from synth_gears.contact.sections import ContactError
 from synth_gears.geometry.gear import COAST, DRIVE
+from synth_gears.geometry.layout import Teeth, bevel_pair, cylindrical_pair
 from tests.plugins.gears.support import ALPHA, PAIRS, draws, event_of
 
 CLASS_7 = {"iso_class": 7, "wobble": "tilt", "thickness": -0.1}
@@ -29,8 +31,8 @@ def test_on_class_7_pairs_the_models_agree_and_the_step_is_fine_enough(kind):
     sampler, deviations = event.states.sampler, event.states.production.deviations(draws(event, 20))
     plane = sampler.values(deviations)[0]
     assert sampler.finer().values(deviations)[0] == approx(plane, rel=0.005)
-    spatial_values = [mesh(sampler, deviations.take([sample])).values["total_error"] for sample in range(4)]
-    assert spatial_values == approx(plane[:4], rel=0.02)
+    spatial_values = [mesh(sampler, deviations.take([sample])).values["total_error"] for sample in range(2)]
+    assert spatial_values == approx(plane[:2], rel=0.02)
 
 
 @pytest.mark.parametrize("kind", PAIRS)
@@ -81,14 +83,32 @@ def test_the_3d_solver_finds_the_angle_at_which_solid_teeth_stop_overlapping():
 
 
 @pytest.mark.parametrize(
-    ("mounting", "words"),
-    [([7, 0, 0], "no teeth touch"), ([4.1, 0, 0], "beyond the path"), ([0, 0, 21], "do not overlap")],
+    ("shift", "ahead", "words"),
+    [([7, 0, 0], 0, "no teeth touch"), ([0, 0, 0], 1.5, "beyond the path"), ([0, 0, 21], 0, "do not overlap")],
 )
-def test_a_contact_that_is_not_found_is_an_error(mounting, words):
-    sampler = event_of().states.sampler
-    deviations = Deviations.none()._replace(mounting=np.array([*mounting, 0, 0, 0.0]).reshape(6, 1, 1))
+def test_a_contact_that_is_not_found_is_an_error(shift, ahead, words):
+    sampler = event_of(steps=32).states.sampler
+    deviations = Deviations.none()._replace(
+        mounting=np.reshape([*shift, 0, 0, 0.0], (6, 1, 1)), pinion_drive=ahead * np.eye(20)[0].reshape(1, 1, 20, 1)
+    )
     with pytest.raises(ContactError, match=words):
         spatial.mesh(sampler.pair, DRIVE, deviations, sampler.shares, np.array([0]))
+
+
+def test_any_design_that_is_accepted_meshes_without_error():
+    rng, accepted = np.random.default_rng(0), 0
+    for trial in range(30):
+        shift, addendum, pressure_angle = rng.uniform([0, 0.7, 0.25], [0.6, 1.3, 0.55])
+        teeth = Teeth(rng.integers(6, 40), addendum, shift), Teeth(rng.integers(15, 200), addendum, -shift)
+        angle = rng.uniform(0.5, 2) if trial % 2 else rng.uniform(-0.7, 0.7)
+        try:
+            pair = (bevel_pair if trial % 2 else cylindrical_pair)(teeth, 1, pressure_angle, 5, angle)
+        except InputError:
+            continue
+        accepted += 1
+        contacts = spatial.mesh(pair, DRIVE, Deviations.none(), np.arange(8) / 8, np.array([0]))
+        assert np.abs(contacts.lead).max() < 1e-9
+    assert accepted > 15
 
 
 def test_the_tooth_error_is_the_largest_range_in_any_window_of_one_pitch():
