@@ -9,9 +9,11 @@ from typing import Literal, TypeVar
 from synth.engine.allocation import design_from
 from synth.engine.contest import entry_of, is_beaten, unbeaten
 from synth.engine.jobs import Job, Refusal, run_jobs
-from synth.engine.judge import analyse
+from synth.engine.judge import analyse, judge
+from synth.engine.rates import rate
 from synth.engine.shares import variants
 from synth.engine.study import Study
+from synth.engine.verify import second_opinion, weigh
 from synth.errors import InputError
 from synth.problem.model import Choice
 from synth.results import Comparison, Result
@@ -52,9 +54,7 @@ def compare_methods(study: Study, methods: Sequence[str]) -> Comparison:
     own_methods = {f'requirements."{own.name}".method': None for own in problem.requirements.values() if own.method}
     for method in methods:
         study.registry.get("methods", method, "methods")
-        jobs.append(
-            Job(method, problem.changed(own_methods | {"analysis.method": method}), partial(analyse, brief=True))
-        )
+        jobs.append(Job(method, problem.changed(own_methods | {"analysis.method": method}), _rated_alone))
     return _comparison(study, "methods", *_done(study, jobs))
 
 
@@ -80,6 +80,17 @@ def compare_designs(study: Study, designs: Mapping[str, Result]) -> Comparison:
 
 def _label(choice: Choice) -> str:
     return " ".join([choice.model, *(f"{key}={value}" for key, value in choice.parameters.items())])
+
+
+def _rated_alone(study: Study) -> Result:
+    """An approximation is still checked, for its interval, but the calls are the method's own."""
+    verdicts = {}
+    for name, model in study.models.items():
+        rated = rate(study, model, study.written, "report")
+        calls = model.calls
+        check = rated.estimate.check if rated.estimate.interval else second_opinion(study, rated)
+        verdicts[name], model.calls = weigh(rated, check, report_best=False), calls
+    return judge(study, study.written, verdicts, brief=True)
 
 
 def _judged_again(study: Study, earlier: Result) -> Result:

@@ -11,13 +11,14 @@ import numpy as np
 
 from synth.arrays import Array
 from synth.engine.design import Design
-from synth.engine.pricing import Pricing
+from synth.engine.pricing import ANY_WIDTH, Pricing
 from synth.engine.study import Study
 from synth.errors import InputError
 from synth.problem.model import Dimension
 
 MAX_ROUTES = 1000
 SLACK = 1e-9
+NOTABLE_STEP = 0.01
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,15 @@ class Route:
     dimensions: tuple[Dimension, ...]
     ranges: tuple[tuple[float, float], ...]
     """One range; or one of equal ends for each listed width."""
+
+
+def has_choices(study: Study) -> bool:
+    """Whether the continuous search will not do: there are processes, listed widths, or quotes with several dips."""
+    return any(
+        len(dimension.alternatives) > 1
+        or (dimension.free and (dimension.widths or _has_step(study.pricing, dimension)))
+        for dimension in study.written.dimensions
+    )
 
 
 def groups_of(dimensions: Sequence[Dimension]) -> dict[str, list[Dimension]]:
@@ -78,6 +88,18 @@ def route_cost(study: Study, base: Design, route: Route, widths: Array) -> Array
     waste = np.mean([pricing.waste(dimension) for dimension in (*route.dimensions, *held)])
     tightest = np.minimum(widths, min((dimension.width for dimension in held), default=np.inf))
     return cost + pricing.operations[first.operation](tightest) * (1 + waste)
+
+
+def _has_step(pricing: Pricing, dimension: Dimension) -> bool:
+    """Whether a cost that covers only some widths, as quotes do, is far from convex in the variance."""
+    curve = pricing.operations[dimension.operation] if dimension.operation else pricing.curve(dimension)
+    low, high = pricing.width_range(dimension)
+    if curve.width_range == ANY_WIDTH or low == high:
+        return False
+    widths = np.geomspace(low, high, 100)
+    costs, steps = curve(widths), np.diff(widths**2)
+    slopes = np.diff(costs) / steps
+    return bool((np.maximum.accumulate(slopes) - slopes) @ steps > NOTABLE_STEP * np.abs(costs).max())
 
 
 def _route(dimensions: tuple[Dimension, ...], pricing: Pricing) -> Route:

@@ -76,6 +76,7 @@ def test_methods():
     subject = example("clutch", {"requirements.angle.method": "sorm", "analysis.precision": 0.03})
     comparison = synth.compare(subject, methods=["form", "mc", "exact"])
     assert comparison.skipped.keys() == {"exact"}
+    assert comparison.strategies["form"].requirements["angle"].calls < 1000
     for method, result in comparison.strategies.items():
         assert result.requirements["angle"].method == method
         assert result.requirements["angle"].ppm == pytest.approx(6572.5, rel=0.06)

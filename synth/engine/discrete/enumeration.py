@@ -7,15 +7,12 @@ import time
 from collections.abc import Iterator
 from itertools import accumulate, islice
 
-import numpy as np
-
-from synth.engine.discrete.options import Option
+from synth.engine.discrete.options import Option, held_cost
 from synth.engine.discrete.trials import Trials
-from synth.engine.shares import route_cost
 
-SECONDS = 2.0
+SECONDS = 3.0
 SECONDS_PER_ESTIMATE = 3e-3
-ESTIMATES_PER_DESCENT = 20
+ESTIMATES_PER_DESCENT = 10
 """A descent takes several estimates, and a solver. Effort is reckoned by these figures, and never by a clock."""
 
 
@@ -36,15 +33,9 @@ def exhaust(trials: Trials, rival: float, deadline: float, *, always: bool = Fal
 
 def _cheaper_than(trials: Trials, cost: float) -> Iterator[tuple[Option, ...]]:
     first = next(iter(trials.made.values()))
-    prices = first.appraisal.prices
-    picked = sum(
-        route_cost(trials.study, trials.base, o.route, np.array([width]))[0] for o, width in first.pick.items()
-    )
     groups = list(trials.options.values())
     least_of_rest = [*accumulate((min(o.cheapest for o in group) for group in reversed(groups)), initial=0.0)][::-1]
-    stack: list[tuple[tuple[Option, ...], float]] = [
-        ((), float(prices.production.sum() + prices.inspected_out.sum() - picked))
-    ]
+    stack: list[tuple[tuple[Option, ...], float]] = [((), held_cost(trials.study, first.pick, first.appraisal))]
     while stack:
         chosen, spent = stack.pop()
         if spent + least_of_rest[len(chosen)] >= cost:

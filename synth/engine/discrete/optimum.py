@@ -122,25 +122,22 @@ def _rule_out(study: Study, steering: Steering, rejected: Trial) -> None:
 
 
 def _concluded(study: Study, result: Result, best: Trial, bound: Bound, *, timed_out: bool) -> Result:
-    settings, total = study.problem.settings, result.cost.total
     if not result.meets:
         shown = bound.value == math.inf and not bound.doubt
         claim = "No choice meets" if shown else f"The search found{' in time' * timed_out} no choice that meets"
         return result.model_copy(update={"message": f"{claim} every limit. The nearest is shown."})
+    total = result.cost.total
     gap = max(0.0, best.cost - bound.value) / (abs(total) or 1.0) if math.isfinite(best.cost) else math.inf
-    if bound.doubt or not math.isfinite(gap):
-        message = "Every limit is met, but there is no bound on the cost: the search stopped early."
-        if bound.doubt and math.isfinite(gap) and not timed_out:
-            message = (
-                f"Every limit is met, and a local model of the rates sees no choice more than {max(gap, 1e-4):.2%} "
-                f"cheaper. That is no proof, because {bound.doubt}."
-            )
-        return result.model_copy(update={"status": "feasible", "message": message})
-    update: dict[str, object] = {"bound": total - gap * abs(total), "gap": gap}
-    if gap > settings.gap + GAP_ROUNDING:
-        cause = "time ran out" if timed_out else "the search could not close the gap"
+    proven = math.isfinite(gap) and not bound.doubt
+    update: dict[str, object] = {"bound": total - gap * abs(total), "gap": round(gap, 12)} if proven else {}
+    if gap > study.problem.settings.gap + GAP_ROUNDING:
+        cause = "time ran out" if timed_out else "the search stopped short"
+        saving = f" by up to {100 * gap:.2g} %" if proven else ""
         update |= {
             "status": "feasible",
-            "message": f"Every limit is met, but {cause}: a choice may be {gap:.2%} cheaper.",
+            "message": f"Every limit is met, but {cause}: a choice may be cheaper{saving}.",
         }
+    elif not proven:
+        message = f"Every limit is met, and the search sees no cheaper choice. It has no proof, because {bound.doubt}."
+        update |= {"status": "feasible", "message": message}
     return result.model_copy(update=update)

@@ -9,6 +9,7 @@ from functools import partial
 
 import numpy as np
 
+from synth.engine.appraisal import Appraisal
 from synth.engine.design import Design
 from synth.engine.discrete.envelope import Envelope, samples
 from synth.engine.shares import Route, groups_of, made_at, route_cost, routes_of
@@ -65,6 +66,12 @@ def options_of(study: Study, base: Design) -> dict[str, list[Option]]:
 def design_of(base: Design, pick: Pick, *, confined: bool) -> Design:
     """With `confined`, each width may move only within its option's stretch."""
     return made_at(base, [(_confined(option) if confined else option.route, width) for option, width in pick.items()])
+
+
+def held_cost(study: Study, pick: Pick, appraisal: Appraisal) -> float:
+    """What it costs to produce the dimensions that have no options. `pick` is the choice that was appraised."""
+    picked = sum(route_cost(study, appraisal.design, o.route, np.array([width]))[0] for o, width in pick.items())
+    return float(appraisal.prices.production.sum() + appraisal.prices.inspected_out.sum() - picked)
 
 
 def _confined(option: Option) -> Route:

@@ -19,8 +19,8 @@ from synth.arrays import Array
 from synth.engine.appraisal import Appraisal, Burden, Piece
 from synth.engine.design import Design
 from synth.engine.discrete.envelope import Envelope, samples
-from synth.engine.discrete.options import Option, Pick
-from synth.engine.shares import at_width, route_cost
+from synth.engine.discrete.options import Option, Pick, held_cost
+from synth.engine.shares import at_width
 from synth.engine.study import Study
 from synth.plugin.states import Input
 from synth.variation.law import Normal
@@ -75,9 +75,7 @@ class Relaxation:
             for burden in anchor.burdens
             for number, piece in enumerate(burden.pieces, start=1)
         ]
-        picked = sum(route_cost(study, anchor.design, o.route, np.array([width]))[0] for o, width in pick.items())
-        self.held_cost = float(anchor.prices.production.sum() + anchor.prices.inspected_out.sum() - picked)
-        """Of the dimensions that have no options."""
+        self.held_cost = held_cost(study, pick, anchor)
         self.loss = self._form(anchor.loss.value, anchor.loss.by_width / 2)
 
     def _form(self, value: float, shares: Array) -> Form:
@@ -130,6 +128,8 @@ def inexact_because(study: Study, options: Mapping[str, Sequence[Option]], ancho
         return "each ISO class has its own middle"
     if len(anchor.rated) > 1 and any(burden.place.startswith("system") for burden in anchor.burdens):
         return "requirements overlap in the system rate"
+    if guessed := next((burden.name for burden in anchor.burdens if burden.guessed), None):
+        return f"no failure of '{guessed}' was found"
     variants = [d for group in options.values() for option in group for d in option.route.dimensions]
     laws = [(dimension.name, study.law(dimension)) for dimension in (*anchor.design.dimensions, *variants)]
     other = {name for name, law in laws if not (isinstance(law, Normal) and law.mean == 0)}

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from synth.engine.appraisal import Appraisal, appraise
 from synth.engine.descent import Steering, announce, descend
 from synth.engine.design import Design
-from synth.engine.discrete.options import Option, Pick, design_of, options_of
+from synth.engine.discrete.options import Option, Pick, design_of, held_cost, options_of
 from synth.engine.study import Study
 
 
@@ -99,6 +99,9 @@ class Trials:
             cost = appraisal.cost.total if appraisal.meets else math.inf
         positions = {option: study.positions[option.route.dimensions[0].name] for option in pick}
         appraised = {option: float(appraisal.design.widths[position]) for option, position in positions.items()}
-        floor = cost - sum(float(option.cost.shortfalls.max()) for option in pick) if settled else -math.inf
+        if settled:
+            floor = cost - sum(float(option.cost.shortfalls.max()) for option in pick)
+        else:
+            floor = held_cost(study, appraised, appraisal) + sum(option.cheapest for option in pick)
         design = design_of(self.base, pick, confined=False).with_zones(design.widths, design.middles)
         return Trial(appraised, appraisal, design, cost, floor)

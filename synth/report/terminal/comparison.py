@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-from rich.console import Group, RenderableType
+from rich.cells import cell_len
+from rich.console import Console, ConsoleOptions, Group, RenderableType, RenderResult
+from rich.padding import Padding
 from rich.text import Text
 
 from synth.report.formats import figure, interval, money, percent, ppm
@@ -13,12 +15,14 @@ from synth.results import Comparison, Result
 
 HEADINGS = {"strategies": "Strategy", "methods": "Method", "lots": "Lots", "runs": "Design"}
 MOST_RATE_COLUMNS = 3
-MOST_WIDTH_COLUMNS = 10
+MOST_WIDTH_COLUMNS = 20
+COLUMN_GAP = 2
 
 
 def render(comparison: Comparison) -> RenderableType:
     results, heading = comparison.strategies, HEADINGS[comparison.subject]
     facts = [comparison.units, comparison.currency and f"{comparison.currency} per assembly"]
+    facts = [] if comparison.subject == "methods" else facts
     title = title_line(f"{comparison.name}: {comparison.subject} compared", facts, comparison.run_id)
     notes = [
         (name, " ".join(filter(None, [result.message, *_own_notes(result, results)])))
@@ -32,9 +36,7 @@ def render(comparison: Comparison) -> RenderableType:
         _methods(results) if comparison.subject == "methods" else _summary(comparison),
         widths(heading, results) if comparison.subject in ("strategies", "runs") else None,
         labelled(notes) if any(text for _, text in notes) else None,
-        Group(Text("Not applied", "bold"), *(plain(f"  {line}") for line in _merged(list(comparison.skipped.items()))))
-        if comparison.skipped
-        else None,
+        _skipped(comparison.skipped),
         warnings([*comparison.warnings, *_merged(own_warnings)]),
     )
 
@@ -45,22 +47,43 @@ def title_line(title: str, facts: list[str], run_id: int | None) -> Text:
 
 
 def widths(heading: str, results: Mapping[str, Result]) -> RenderableType | None:
-    """Of the dimensions that differ, those that cost most first if there are too many to show."""
+    """Of the dimensions that differ; of those that cost most, if there are too many to show."""
     first = next(iter(results.values()))
     shared = [name for name in first.dimensions if all(name in result.dimensions for result in results.values())]
     names = [name for name in shared if len({_zone(result, name) for result in results.values()}) > 1]
     shown = set(sorted(names, key=lambda name: -first.dimensions[name].cost)[:MOST_WIDTH_COLUMNS])
-    columns = [name for name in names if name in shown]
+    columns = [[f">{name}", *(_zone(result, name) for result in results.values())] for name in names if name in shown]
     if not columns:
         return None
-    rows = [[label, *(_zone(result, name) for name in columns)] for label, result in results.items()]
-    inertial = any(result.dimensions[name].inertia for result in results.values() for name in columns)
-    remarks = ["Whole widths", "I marks an inertia" * inertial]
-    if len(names) > len(columns):
-        remarks.append(f"{len(names) - len(columns)} more dimensions are in --json")
-    return Group(
-        table([heading, *(f">{name}" for name in columns)], rows), plain("; ".join(filter(None, remarks)) + ".", "dim")
-    )
+    remarks = ["Whole widths"]
+    if any(result.dimensions[name].inertia for result in results.values() for name in shown):
+        remarks.append("I marks an inertia")
+    if len(names) > len(shown):
+        remarks.append(f"{len(names) - len(shown)} more dimensions are in --json")
+    return Group(_Folded([heading, *results], columns), plain("; ".join(remarks) + ".", "dim"))
+
+
+class _Folded:
+    """A table cut into as many as the terminal needs, each with the labels. A column starts with its heading."""
+
+    def __init__(self, labels: list[str], columns: list[list[str]]) -> None:
+        self._labels = labels
+        self._columns = columns
+
+    def __rich_console__(self, console: Console, options: ConsoleOptions) -> RenderResult:
+        blocks = [[self._labels]]
+        for column in self._columns:
+            needed = sum(max(map(cell_len, cells)) + COLUMN_GAP for cells in (*blocks[-1], column))
+            if needed > options.max_width and len(blocks[-1]) > 1:
+                blocks.append([self._labels])
+            blocks[-1].append(column)
+        rows = (list(zip(*block, strict=True)) for block in blocks)
+        yield stacked(*(table(own[0], own[1:]) for own in rows))
+
+
+def _skipped(reasons: Mapping[str, str]) -> RenderableType | None:
+    lines = Group(*map(plain, _merged(list(reasons.items()))))
+    return Group(Text("Not applied", "bold"), Padding(lines, (0, 0, 0, 2), expand=False)) if reasons else None
 
 
 def _zone(result: Result, name: str) -> str:
