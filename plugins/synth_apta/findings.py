@@ -5,8 +5,7 @@ from __future__ import annotations
 import numpy as np
 from scipy.special import ndtr
 
-from synth.findings import Cell
-from synth.plugin import Finding, Judged, Plot, Series
+from synth.plugin import Cell, Finding, Judged, Plot, Series
 from synth_apta.planes import copies_of
 from synth_apta.population import Mixed, as_made
 from synth_apta.spread import Spread, spread_between_lots

@@ -10,10 +10,8 @@ import numpy as np
 from scipy.special import chdtri, ndtr
 
 import synth
-from synth.findings import Cell
-from synth.plugin import Array, Dimension, Finding, InputError, Judged, Plot, Problem, Series
+from synth.plugin import Array, Cell, Dimension, Finding, InputError, Judged, Plot, Problem, Result, Series
 from synth.plugin.lots import ConformityZone, centred_sd
-from synth.results import Result
 from synth_decisions.variants import affected, dimension_named, found, has_capability_rule, money, observed, with_keys
 from synth_laws.measurements import in_widths
 

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from synth.findings import Cell
-from synth.plugin import Dimension, Finding, Judged, Problem
+from synth.plugin import Cell, Dimension, Finding, Judged, Problem
 from synth_decisions.slopes import Elasticities, elasticities_of
 from synth_decisions.variants import found, observed
 

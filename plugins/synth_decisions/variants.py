@@ -8,8 +8,7 @@ from typing import Any
 
 import synth
 from synth import hookimpl
-from synth.plugin import Dimension, Finding, InputError, Judged, Problem, suggest
-from synth.results import Result
+from synth.plugin import Dimension, Finding, InputError, Judged, Problem, Result, suggest
 
 
 class _Observer:

@@ -5,9 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 import synth
-from synth.findings import Cell
-from synth.plugin import Dimension, Finding, InputError, Problem
-from synth.results import Result
+from synth.plugin import Cell, Dimension, Finding, InputError, Problem, Result
 from synth_decisions.variants import affected, dimension_named, has_capability_rule, money, with_keys
 
 SHIFTED_NOTE = (

@@ -7,8 +7,7 @@ from dataclasses import replace
 
 from scipy.special import ndtri
 
-from synth.findings import Cell
-from synth.plugin import Estimate, Event, Finding, Judged
+from synth.plugin import Cell, Estimate, Event, Finding, Judged
 from synth.plugin.lots import ConformityZone
 from synth_apta.climb import Choice, worst_on_plane
 from synth_apta.planes import Planes, copies_of, moments_of
