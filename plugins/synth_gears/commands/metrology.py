@@ -10,6 +10,7 @@ import numpy as np
 from synth.plugin import Array, Finding, InputError, Plot, Problem, Series
 from synth_gears.commands import shared
 from synth_gears.contact.characteristics import BACKLASHES, ERRORS
+from synth_gears.contact.deviations import Deviations
 from synth_gears.geometry.gear import DRIVE
 from synth_gears.metrology import pitch, uncertainty
 from synth_gears.model.mechanism import Gears, values_in
@@ -78,12 +79,9 @@ def _teeth(gears: Gears) -> Finding:
 def _against_master(gears: Gears, noise: float) -> Finding:
     pair, survey, problem = gears.pair, gears.surveys["pinion"], gears.scope.problem
     rng = shared.generator(problem, 1)
-    measured, repeated = (
-        uncertainty.errors_of(
-            pair, uncertainty.refitted(survey, uncertainty.shaken(pair.pinion, survey.readings, *how, rng))
-        )
-        for how in ((0.0, 1), (noise, REPEATS))
-    )
+    measured = uncertainty.errors_of(pair, Deviations.none()._replace(pinion_drive=survey.flanks()[..., None]))
+    again = uncertainty.shaken(pair.pinion, survey.readings, noise, REPEATS, rng)
+    repeated = uncertainty.errors_of(pair, uncertainty.refitted(survey, again))
     return Finding(
         key="master",
         title=labelled("Against a master", problem.units),

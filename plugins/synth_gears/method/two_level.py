@@ -27,6 +27,7 @@ FIRST_SAMPLES = 2 * CHUNK
 KEPT_PER_FAILURE = 20
 MOST_NUMBERS_KEPT = 40_000_000
 FEWEST_FAILURES = 30
+FAR_INSIDE = 30
 LEAST_RANK = 100
 BAND = 0.2
 """Half the width, in reliability index, of the samples that give the slope at the limit."""
@@ -34,6 +35,7 @@ MOST_SLOPES = 800
 
 
 def two_level(event: Event, options: Options) -> Estimate:
+    """Monte Carlo on a gear pair, with a rough meshing to choose the samples worth meshing in full."""
     if not isinstance(event.states, GearStates) or event.states.black_box or not event.size:
         raise NotApplicable("it needs a requirement on a gear pair, with no screen and no black box")
     start = event.calls
@@ -66,6 +68,8 @@ def _sample(event: Event, rough_event: Event, options: Options) -> tuple[Worst, 
     while worst.drawn < total and failed < min(wanted, kept / KEPT_PER_FAILURE):
         worst.draw(min(total, max(FIRST_SAMPLES, 2 * worst.drawn)))
         failed = int(np.sum(worst.judged()[0] < 0))
+        if not failed and options.limit and wilson(0, worst.drawn)[1] < options.limit / FAR_INSIDE:
+            break
     event.calls += worst.drawn
     return worst, failed
 

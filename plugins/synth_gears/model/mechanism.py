@@ -34,7 +34,7 @@ JAM_ALLOWED = 1e-3
 
 
 class Gears(Mechanism):
-    """A pinion that drives a wheel. A wheel with no deviations is a perfect master."""
+    """A spur, helical or straight bevel pair: transmission error and backlash, by tooth contact analysis."""
 
     def __init__(self, table: Mapping[str, Any], scope: Scope) -> None:
         super().__init__(table, scope)
