@@ -7,6 +7,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import pairwise
 
 from scipy.integrate import quad
 from scipy.special import chdtrc, chndtr, gammaincc, gammainccinv, ndtr, ndtri
@@ -58,7 +59,7 @@ def normal_mean(function: Callable[[float], float], low: float = -12, high: floa
     edges = [low + (high - low) * i / 48 for i in range(49)]
     parts = (
         quad(lambda v: function(v) * math.exp(-v * v / 2), a, b, epsabs=1e-14)[0]
-        for a, b in zip(edges, edges[1:], strict=False)
+        for a, b in pairwise(edges)
     )
     return sum(parts) / math.sqrt(2 * math.pi)
 

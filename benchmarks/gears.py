@@ -15,6 +15,7 @@ from synth_gears.geometry.gear import DRIVE
 from synth_gears.model.states import GearStates
 
 PAIRS = 10_000
+PITCHES_IN_3D = 31
 SPUR_PAIR = """
 units = "mm"
 
@@ -55,7 +56,9 @@ def _spur_sampling() -> list[Figure]:
     event = synth.Workbench(synth.loads(SPUR_PAIR)).event("total_error")
     states, x = _states(event), _draws(event, PAIRS)
     cycle = states.sampler.cycle
-    plane, solid = median_seconds(lambda: states.values(x), lambda: _mesh_in_3d(event, cycle), repeats=1, warm_up=False)
+    (plane,) = median_seconds(lambda: states.values(x), repeats=1, warm_up=False)
+    (part,) = median_seconds(lambda: _mesh_in_3d(event, PITCHES_IN_3D), repeats=1, warm_up=False)
+    solid = part * cycle / PITCHES_IN_3D
     few, many = (_peak_bytes(states, x[:, :count]) for count in (200, 2000))
     return [
         Figure(
@@ -69,7 +72,7 @@ def _spur_sampling() -> list[Figure]:
             "Plane of action against 3D, per pair",
             solid / (plane / PAIRS),
             at_least=100,
-            detail=f"{1000 * plane / PAIRS:.2f} ms against {solid:.1f} s, on the same positions",
+            detail=f"{1000 * plane / PAIRS:.2f} ms against {solid:.0f} s, scaled from {PITCHES_IN_3D} of the pitches",
         ),
         Figure(
             "Peak memory for ten times the pairs",

@@ -1,4 +1,4 @@
-"""The default method: a closed form where there is one, economy where calls are precious, and else verified sampling."""
+"""The default method: a closed form if there is one, economy if calls are precious, and else verified sampling."""
 
 from __future__ import annotations
 
@@ -22,10 +22,13 @@ def auto(event: Event, options: Options) -> Estimate:
     if states.method and (estimate := _first_of([states.method], event, options)):
         return estimate
     if states.costly or (states.black_box and options.max_calls is not None and options.max_calls <= FEW_CALLS):
-        return _economical(event, options)
+        return _first_of(["surrogate"], event, options) or _unchecked(event, options)
     start = event.calls
     sampling = Sampling(event, options)
-    estimate = {"report": sampling.report, "steer": sampling.steer, "check": sampling.check}[options.purpose]()
+    try:
+        estimate = {"report": sampling.report, "steer": sampling.steer, "check": sampling.check}[options.purpose]()
+    except NotApplicable:
+        return _unchecked(event, options)
     return replace(estimate, calls=event.calls - start)
 
 
@@ -39,9 +42,7 @@ def _first_of(names: Iterable[str], event: Event, options: Options) -> Estimate 
     return None
 
 
-def _economical(event: Event, options: Options) -> Estimate:
-    if estimate := _first_of(["surrogate"], event, options):
-        return estimate
+def _unchecked(event: Event, options: Options) -> Estimate:
     if options.purpose == "check" or options.max_calls == 0:
         raise NotApplicable("too few calls are left")
     estimate = options.methods("form")(event, options)

@@ -16,6 +16,7 @@ import numpy as np
 from synth.plugin import Estimate, Event, NotApplicable, Options, Space
 from synth_auto.passing import Passing, failing
 from synth_auto.tail import fitted_tail
+from synth_mc.intervals import unproven
 from synth_mc.effort import allowance, calls_in, calls_per_slope, seconds_per_call
 
 ROUGH, SOUND, FINE = 0.04, 0.015, 0.0025
@@ -100,9 +101,11 @@ class Sampling:
         if trusted:
             self.last_call = min(self.last_call, self.event.calls + max(self.calls // 4, 2000))
         if "importance" not in avoid and (states.smooth or not trusted):
-            estimate = self._run("importance", 0.6, self.memory, UNSURE if trusted else SOUND)
+            estimate = self._run("importance", 0.6, self.memory, UNSURE if trusted else ROUGH)
             if self._missed() <= MOST_MISSED or "subset" in avoid:
-                return estimate
+                if trusted or not estimate.modes:
+                    return estimate
+                return self._by_lines(estimate) or self._continued(estimate, SOUND, 1.0)
         for name in ("subset", "directional", "mc"):
             if name not in avoid:
                 return self._run(name, 1.0, {}, UNSURE if trusted else ROUGH)
@@ -116,7 +119,7 @@ class Sampling:
         """For failure regions too many to list."""
         self._remember("subset", {})
         with suppress(NotApplicable):
-            return self._run("subset", 1.0, {}, precision, stream=stream)
+            return self._run("subset", 0.5, {}, precision, stream=stream)
         return fallback
 
     def _as_planned(self, plan: Plan) -> Estimate | None:
@@ -157,11 +160,10 @@ class Sampling:
     def _by_lines(self, rough: Estimate) -> Estimate | None:
         """Line or directional sampling, if either suits the failures that `rough` met."""
         event, precision = self.event, self.options.precision
-        searchable = 100 * len(event.states.labels) * calls_per_slope(event) < self.last_call - event.calls
-        names = ["line"] * searchable + ["directional"] * (event.size <= MOST_INPUTS_FOR_DIRECTIONS)
+        names = ["line"] * self._can_search() + ["directional"] * (event.size <= MOST_INPUTS_FOR_DIRECTIONS)
         if self.options.purpose == "report":
             precision = precision or FINE
-        for name in names:
+        for name in (name for name in names if name not in self.options.avoid):
             memory = {"witnesses": self.memory["failures"]}
             if name == "line":
                 memory["line"] = np.array([mode.point for mode in rough.modes]).T
@@ -172,6 +174,9 @@ class Sampling:
                     self._remember(name, memory)
                     return estimate
         return None
+
+    def _can_search(self) -> bool:
+        return 100 * len(self.event.states.labels) * calls_per_slope(self.event) < self.last_call - self.event.calls
 
     def _cheap_calls(self) -> int:
         """What may be spent on precision that is welcome but not needed. Many inputs make the sampling itself slow."""
@@ -195,6 +200,9 @@ class Sampling:
     def _second_opinion(self, estimate: Estimate) -> Estimate | None:
         """Plain Monte Carlo, which nothing can mislead, if it can count enough failures; else subset simulation."""
         countable = estimate.rate * min(self.last_call - self.event.calls, self._cheap_calls()) > 200
+        if not estimate.modes and estimate.interval:
+            # A level margin stops every descent, and then only a count can lower the bound.
+            countable = estimate.interval[1] * self._cheap_calls() > 10
         self.memory.pop("failures", None)
         with suppress(NotApplicable):
             name, precision = ("mc", ROUGH) if countable else ("subset", UNSURE)
@@ -224,12 +232,8 @@ class Sampling:
 
     def _far_out(self, nothing: Estimate) -> Estimate:
         """A rate too small to sample still has a design point, which tells the optimiser how far it may go."""
-        memory: dict[str, Any] = {}
         with suppress(NotApplicable):
-            if (
-                self.event.states.smooth
-                and (estimate := self._run("line", 0.3, memory, most=STEERING_LINE_CALLS)).modes
-            ):
+            if self._can_search() and (estimate := self._run("line", 0.3, {}, most=STEERING_LINE_CALLS)).modes:
                 return estimate
         return nothing
 
@@ -254,6 +258,9 @@ def _agree(one: Estimate, other: Estimate) -> bool:
 def _concluded(estimate: Estimate, check: Estimate | None) -> Estimate:
     """Say what was done, and own up to any doubt."""
     note, warnings, interval = f"{NAMES[estimate.method]}: {estimate.note}", estimate.warnings, estimate.interval
+    if check is not None and interval and check.interval and not (estimate.modes or check.modes):
+        interval = (0.0, min(interval[1], check.interval[1]))
+        warnings = warnings and check.warnings and (f"no failure was found, but {unproven(interval[1])}",)
     if check is None:
         note += "; no calls were left for a check"
     elif _agree(estimate, check):

@@ -11,7 +11,7 @@ from synth_form.corners import corner_plane
 from synth_form.form import ADVICE, doubts_about_laws, form
 from synth_form.planes import Planes, distinct, union
 from synth_form.regions import SAME_REGION, all_design_points
-from synth_mc.effort import allowance, calls_per_slope, probing
+from synth_mc.effort import FEWEST_CALLS, allowance, calls_per_slope, probing, require
 
 MOST_CORNERS = 12
 CALLS_PER_CORNER = 150
@@ -20,6 +20,7 @@ CALLS_PER_CORNER = 150
 def system_form(event: Event, options: Options) -> Estimate:
     """FORM at every most likely failure that it can find, corners included."""
     start, calls = event.calls, allowance(event, options)
+    require(calls, FEWEST_CALLS)
     points = all_design_points(event, options, calls // 2)
     if not len(points.rows):
         return replace(form(event, options), method="system_form", calls=event.calls - start)

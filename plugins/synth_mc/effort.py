@@ -7,13 +7,13 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from synth.plugin import Event, Normal, Options
+from synth.plugin import Event, Normal, NotApplicable, Options
 
 SECONDS_PER_DRAW = 1.5e-8
 SECONDS_PER_QUANTILE = 5e-8
 BLOCK_NUMBERS = 100_000
 """Numbers in one batch: small enough to stay in the processor's cache."""
-FEWEST_CALLS = 200
+FEWEST_CALLS = 100
 SHARE_OF_REPORT = {"report": 1.0, "check": 0.4, "steer": 0.2}
 
 
@@ -32,8 +32,13 @@ def allowance(event: Event, options: Options, seconds: float = 10.0) -> int:
     if options.max_calls is not None:
         # A black box's budget is for the whole run, of which a step of the optimiser may take only a part.
         shared = event.states.black_box and options.purpose == "steer"
-        return max(min(options.max_calls, FEWEST_CALLS), options.max_calls // 6) if shared else options.max_calls
-    return max(FEWEST_CALLS, calls_in(event, seconds * SHARE_OF_REPORT[options.purpose]))
+        return max(min(options.max_calls, 4 * FEWEST_CALLS), options.max_calls // 6) if shared else options.max_calls
+    return max(4 * FEWEST_CALLS, calls_in(event, seconds * SHARE_OF_REPORT[options.purpose]))
+
+
+def require(calls: int, fewest: int) -> None:
+    if calls < fewest:
+        raise NotApplicable(f"it needs at least {fewest} calls, and {calls} are left")
 
 
 def block_size(event: Event) -> int:

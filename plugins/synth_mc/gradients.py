@@ -46,6 +46,9 @@ def modes_of(
     calls = max(calls, 0)
     if rate >= 1:
         return (certain_failure(event.size),)
+    if rate > 0.999:
+        # So few assemblies work that any gradient would be noise.
+        return (Mode.from_rate(rate, *np.zeros((3, event.size))),)
     failures = failures.totalling(1.0)
     members = _members(failures.rows if groups is None else groups, failures.weights)
     with probing(event):
@@ -82,7 +85,7 @@ def _pathwise(event: Event, failures: Failures, members: Array, calls: int) -> A
     slopes = event.slopes(u, failures.rows[near])
     if not np.isfinite(slopes).all():
         return None
-    scale = _stein_scale(failures, u, -slopes.by_u * density)
+    scale = stein_scale(failures.u, failures.weights, u, -slopes.by_u * density)
     if scale is None:
         return None
     weights = -scale * members[:, near] * density
@@ -108,26 +111,27 @@ def _on_the_limit(failures: Failures, count: int) -> tuple[Indices, Array]:
     return np.concatenate(near), np.concatenate(densities)
 
 
-def _stein_scale(failures: Failures, u: Array, flux: Array) -> float | None:
+def stein_scale(inside: Array, weights: Array, u: Array, flux: Array) -> float | None:
     """The factor that makes the pathwise flux agree with Stein's identities; None if no factor near 1 does.
 
+    `inside` holds failures, whose `weights` add up to 1, and `u` the points of the limit that `flux` passes through.
     The flux of a unit shift along u_i is E[u_i | failure], and that of a stretch is E[u_i² - 1 | failure].
     A mismatch shows that part of the limit is a jump, or the edge of the model's domain.
     """
-    moments = np.concatenate([failures.u, (failures.u**2 - 1) / 2])
-    expected = moments @ failures.weights
+    moments = np.concatenate([inside, (inside**2 - 1) / 2])
+    expected = moments @ weights
     parts = np.concatenate([flux, flux * u / 2])
     found = parts.sum(axis=1)
-    if not found.any():
+    if not 1e-6 < found @ found < 1e12:
         return None
-    variance = np.square(moments - expected[:, None]) @ np.square(failures.weights)
+    variance = np.square(moments - expected[:, None]) @ np.square(weights)
     scale = float(found @ expected / (found @ found))
     noise = variance.sum() + scale**2 * np.square(parts - found[:, None] / parts.shape[1]).sum()
     if expected @ expected < 25 * variance.sum():
         scale = 1.0
     mismatch = np.square(expected - scale * found).sum()
-    agrees = mismatch < 4 * noise + 0.01 * expected @ expected
-    return scale if agrees and abs(scale - 1) < 0.1 + 8 / math.sqrt(effective_number(failures.weights)) else None
+    agrees = mismatch < 4 * noise + 0.003 * expected @ expected
+    return scale if agrees and abs(scale - 1) < 0.1 + 8 / math.sqrt(effective_number(weights)) else None
 
 
 def _without_slopes(event: Event, failures: Failures, members: Array, calls: int) -> Array:
@@ -141,7 +145,7 @@ def _without_slopes(event: Event, failures: Failures, members: Array, calls: int
     if not groups:
         return flows
     count = min(MOST_POINTS // 2, calls // (6 * len(groups)))
-    if count >= 5 * FEWEST_POINTS and not any(scored[group].all() for group in groups):
+    if count >= 2 * FEWEST_POINTS and not any(scored[group].all() for group in groups):
         chosen = resample(failures.weights, count)
         for group in groups:
             crossed = _crossings(event, failures.u[:, chosen], group) @ members[:, chosen].T

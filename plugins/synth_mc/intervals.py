@@ -25,6 +25,10 @@ def around(rate: float, spread: float) -> tuple[float, float]:
     return min(1.0, rate / factor), min(1.0, rate * factor)
 
 
+def unproven(bound: float) -> str:
+    return f"the rate is only known to be under {1e6 * bound:.3g} ppm"
+
+
 def spread_of_mean(values: Array) -> float:
     """Student's relative half-width for the mean of independent values."""
     mean = float(values.mean())

@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from synth.plugin import Estimate, Event, Options
-from synth_mc.effort import allowance, block_size, calls_in, wanted_precision
+from synth_mc.effort import allowance, block_size, calls_in, require, wanted_precision
 from synth_mc.failures import Failures, no_failures
 from synth_mc.gradients import gradient_calls, modes_of
-from synth_mc.intervals import Z95, wilson
+from synth_mc.intervals import Z95, unproven, wilson
 
 PRECISION = {"report": 0.015, "check": 0.03, "steer": 0.02}
 SECONDS_PER_CHUNK = 0.02
@@ -29,6 +29,7 @@ def mc(event: Event, options: Options) -> Estimate:
     """Counts failures among random assemblies; nothing misleads it, but rare failures take long."""
     start = event.calls
     allowed = allowance(event, options)
+    require(allowed, 1)
     # A bounded or constant input needs calls for its gradient.
     most = allowed if event.space.is_normal and event.space.sds.all() else max(1, allowed - min(allowed // 10, 2000))
     chunk = min(most, max(64, calls_in(event, SECONDS_PER_CHUNK)))
@@ -63,10 +64,7 @@ def too_few_failures(failed: int, drawn: int, options: Options) -> tuple[str, ..
     high = wilson(failed, drawn)[1]
     if failed >= 30 or failed == drawn or (options.limit is not None and high < options.limit / 10):
         return ()
-    return (
-        f"only {failed} of {drawn:,} samples failed, so the rate is only known to be under {1e6 * high:.3g} ppm; "
-        "the method 'auto' reaches rarer failures",
-    )
+    return (f"only {failed} of {drawn:,} samples failed, so {unproven(high)}; the method 'auto' reaches rarer failures",)
 
 
 def _samples_needed(options: Options, failed: int, drawn: int) -> int:

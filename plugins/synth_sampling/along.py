@@ -6,10 +6,10 @@ import math
 
 import numpy as np
 
-from synth.plugin import Array, Estimate, Event, Indices, Mode, NotApplicable, Options
-from synth_mc.effort import block_size, calls_in, calls_per_slope, probing, wanted_precision
+from synth.plugin import Array, Estimate, Event, Indices, Mode, Options
+from synth_mc.effort import block_size, calls_in, calls_per_slope, probing, require, wanted_precision
 from synth_mc.failures import KEPT_NUMBERS, Failures, resample
-from synth_mc.gradients import gradient_calls, modes_of
+from synth_mc.gradients import gradient_calls, modes_of, stein_scale
 from synth_mc.intervals import around, spread_of_mean
 from synth_mc.lattice import SHIFTS
 from synth_sampling.audit import audited
@@ -87,6 +87,12 @@ class Survey:
         if flux[used] @ sound < 0.98 * flux.sum():
             return None
         used = used[sound]
+        if not self.event.states.smooth or self.undefined.any():
+            # A cliff that runs parallel to the rays is crossed by none of them, but it still moves the rate.
+            inside = self._points_inside(KEPT_NUMBERS // 8)[0]
+            inside_flux = -slopes.by_u[:, sound] * speed[sound] / self.rates.sum()
+            if stein_scale(inside, np.full(inside.shape[1], 1 / inside.shape[1]), u[:, used], inside_flux) is None:
+                return None
         members = np.arange(self.fan.groups)[:, None] == groups[used]
         by_width, by_middle = (-(members * speed[sound]) @ slope[:, sound].T for slope in slopes[1:])
         weights = members * flux[used]
@@ -95,30 +101,34 @@ class Survey:
             Mode.from_rate(rate, by_width[k], by_middle[k], points[k]) for k, rate in enumerate(self.rates) if rate > 0
         )
 
-    def _modes_from_failures(self, calls: int) -> tuple[Mode, ...]:
-        """From random points in the failing stretches."""
+    def _points_inside(self, numbers: int, most: float = math.inf) -> tuple[Array, Indices]:
+        """Random points of the failing stretches, as many as fit in so many `numbers`, and their groups."""
         weights, rng = self._kept_weights(), self.options.rng(2)
         parts = [
             (rays.origins[:, part.ray], rays.directions[:, part.ray], groups[part.ray], part.low, part.high)
             for rays, groups, part, _ in self.kept
         ]
         origins, directions, groups, low, high = (np.concatenate(part, axis=-1) for part in zip(*parts, strict=True))
-        count = int(np.clip(calls // 3, 1, KEPT_NUMBERS // (self.event.size + 30)))
+        count = int(max(1, min(most, numbers // (self.event.size + 30))))
         chosen = rng.permutation(resample(self.fan.mass(low, high) * weights[groups], count))
-        u = origins[:, chosen] + self.fan.between(low[chosen], high[chosen], rng.random(count)) * directions[:, chosen]
+        t = self.fan.between(low[chosen], high[chosen], rng.random(count))
+        return origins[:, chosen] + t * directions[:, chosen], groups[chosen]
+
+    def _modes_from_failures(self, calls: int) -> tuple[Mode, ...]:
+        u, groups = self._points_inside(KEPT_NUMBERS, calls // 3)
+        count = len(groups)
         with probing(self.event):
             margins = self.event.margins(u)
         failures = Failures(u, np.ones(count), np.minimum(margins.min(axis=0), -1e-300), margins.argmin(axis=0))
         self.event.undefined += failures.undefined
-        return modes_of(self.event, failures, float(self.rates.sum()), calls - count, groups[chosen])
+        return modes_of(self.event, failures, float(self.rates.sum()), calls - count, groups)
 
 
 def sample_along(event: Event, options: Options, fan: Fan, method: str, precision: float, calls: int) -> Estimate:
     """Double the rays until the rate is precise enough or the calls run out."""
     start = event.calls
     per_ray = fan.points + CALLS_PER_ROOT + 1
-    if calls < per_ray * 2 * SHIFTS * fan.groups:
-        raise NotApplicable("too few calls are allowed")
+    require(calls, per_ray * 2 * SHIFTS * fan.groups)
     survey = Survey(event, fan, options)
     audit = None
     if (witnesses := options.memory.get("witnesses")) is not None:

@@ -58,7 +58,7 @@ def explore(event: Event, options: Options, calls: int) -> Chart:
         if len(points.rows):
             parts.append((0.4, _around(points)))
             leads = _unexplained(leads, points, event.states.smooth)
-    if chains := min(leads.number, 96, (last_call - event.calls) // (DRIFT_STEPS + 8)):
+    if (chains := min(leads.number, 96, (last_call - event.calls) // (DRIFT_STEPS + 8))) > 0:
         parts.append((0.2, _drifted(event, leads, chains, rng)))
     return Chart(Mixture.blend(parts) if parts else None, descent.bound)
 

@@ -16,10 +16,10 @@ import numpy as np
 from synth.plugin import Array, Estimate, Event, Indices, Options
 from synth_form.exact import linear_planes
 from synth_form.planes import distinct
-from synth_mc.effort import allowance, block_size, calls_in, wanted_precision
-from synth_mc.failures import Failures, effective_number, no_failures, resample
+from synth_mc.effort import FEWEST_CALLS, allowance, block_size, calls_in, require, wanted_precision
+from synth_mc.failures import Failures, effective_number, no_failures
 from synth_mc.gradients import gradient_calls, modes_of
-from synth_mc.intervals import Z95, around, wilson
+from synth_mc.intervals import Z95, around, unproven, wilson
 from synth_sampling.explore import COMMON, MANY_REGIONS, Chart, at_planes, explore
 from synth_sampling.mixture import Mixture, best_fit, refit, standard
 from synth_sampling.subset import descend
@@ -109,6 +109,7 @@ def importance(event: Event, options: Options) -> Estimate:
     It leaves its failures in `memory["failures"]`, and also samples around any in `memory["witnesses"]`.
     """
     start, calls = event.calls, allowance(event, options, SECONDS)
+    require(calls, FEWEST_CALLS)
     sampler = Sampler(event, options, start + calls)
     sample, bound = sampler.first_sample()
     if sample is None or (sample := sampler.refine(sample)).rate < SMALLEST_RATE:
@@ -291,5 +292,5 @@ def _regions(failures: Failures, proposal: Mixture) -> Indices:
 def _none_found(bound: float, calls: int, options: Options) -> Estimate:
     warnings: tuple[str, ...] = ()
     if bound > (1e-12 if options.limit is None else options.limit / 100):
-        warnings = (f"no failure was found, but the search shows only that the rate is under {1e6 * bound:.3g} ppm",)
+        warnings = (f"no failure was found, but {unproven(bound)}",)
     return Estimate("importance", (), "sampled", (0.0, bound), calls, "no search found a failure", warnings)

@@ -12,7 +12,7 @@ from scipy.special import ndtri
 from scipy.stats.qmc import Sobol
 
 from synth.plugin import Estimate, Event, NotApplicable, Options
-from synth_mc.effort import allowance, block_size, wanted_precision
+from synth_mc.effort import allowance, block_size, require, wanted_precision
 from synth_mc.failures import Failures, no_failures
 from synth_mc.gradients import gradient_calls, modes_of
 from synth_mc.intervals import around, spread_of_mean, wilson
@@ -27,8 +27,9 @@ FEWEST_FAILURES = 200
 def qmc(event: Event, options: Options) -> Estimate:
     """Monte Carlo on evenly spread Sobol' points; suits common failures in few dimensions."""
     start, calls = event.calls, allowance(event, options)
-    if event.size > Sobol.MAXDIM or calls < SCRAMBLINGS:
-        raise NotApplicable(f"Sobol' points need at least {SCRAMBLINGS} calls and at most {Sobol.MAXDIM} inputs")
+    require(calls, SCRAMBLINGS)
+    if event.size > Sobol.MAXDIM:
+        raise NotApplicable(f"Sobol' points have at most {Sobol.MAXDIM} dimensions")
     engines = [Sobol(event.size, seed=options.rng(number)) for number in range(SCRAMBLINGS)]
     counts, failures = np.zeros(SCRAMBLINGS), no_failures(event.size)
     # Sobol' points are balanced only in powers of two.

@@ -13,10 +13,10 @@ import numpy as np
 from scipy.special import stdtrit
 
 from synth.plugin import Array, Estimate, Event, Indices, Options
-from synth_mc.effort import allowance, probing, wanted_precision
+from synth_mc.effort import FEWEST_CALLS, allowance, probing, require, wanted_precision
 from synth_mc.failures import Failures, effective_number, no_failures
 from synth_mc.gradients import gradient_calls, modes_of
-from synth_mc.intervals import around, wilson
+from synth_mc.intervals import around, unproven, wilson
 from synth_sampling.chains import Walker
 
 PRECISION = {"report": 0.04, "check": 0.1, "steer": 0.05}
@@ -40,6 +40,7 @@ class Descent(NamedTuple):
 def subset(event: Event, options: Options) -> Estimate:
     """Reaches a rare failure in likely steps; suits very many dimensions or failure regions."""
     start, calls = event.calls, allowance(event, options, SECONDS)
+    require(calls, FEWEST_CALLS)
     count = max(24, min(calls // 10, 4000))
     families: list[Array] = []
     failures = no_failures(event.size)
@@ -123,4 +124,4 @@ def _pooled(families: Array, drawn: int) -> tuple[float, float]:
 def _doubt(run: Descent, options: Options) -> tuple[str, ...]:
     if run.bound < (1e-12 if options.limit is None else options.limit / 100):
         return ()
-    return (f"no failure was reached, so the rate is only known to be under {1e6 * run.bound:.3g} ppm",)
+    return (f"no failure was reached, so {unproven(run.bound)}",)

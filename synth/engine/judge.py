@@ -57,7 +57,7 @@ def judge(
         loss += loss_of(verdict.rated.model.requirement, moments)
         findings = [] if brief else _findings(study, design, verdict.rated)
         requirements[name] = _requirement(study, design, verdict, moments, findings)
-        own = [*_warnings(verdict), *(warning for finding in findings for warning in finding.warnings)]
+        own = [*_warnings(study, verdict), *(warning for finding in findings for warning in finding.warnings)]
         warnings += [f"{name}: {warning}" for warning in dict.fromkeys(own)]
     warnings += study.functions.warnings()
     notes = list(dict.fromkeys([*problem.source.notes, *study.bind.notes, *study.functions.notes()]))
@@ -182,7 +182,7 @@ def _findings(study: Study, design: Design, rated: Rated) -> list[Finding]:
     return findings
 
 
-def _warnings(verdict: Verdict) -> list[str]:
+def _warnings(study: Study, verdict: Verdict) -> list[str]:
     rated = verdict.rated
     warnings = [*rated.estimate.warnings, *verdict.warnings]
     limit = limit_of(rated.model.requirement.max_ppm)
@@ -193,6 +193,8 @@ def _warnings(verdict: Verdict) -> list[str]:
     copied = zip(rated.event.states.inputs, rated.event.space.laws, strict=True)
     if mixed := sorted({own.name for own, law in copied if own.draw and law.between_lots}):
         warnings.append(f"The copies of {', '.join(mixed)} in one assembly are each taken from a lot of their own.")
+    if linked := sorted({own.name for own in rated.event.states.inputs if own.draw and own.name in study.correlated}):
+        warnings.append(f"An assembly has several copies of {', '.join(linked)}, and only the first is correlated.")
     return warnings
 
 

@@ -2,7 +2,7 @@
 
 from synth.arrays import Array, Indices
 from synth.errors import InputError, NotApplicable, suggest
-from synth.findings import Finding, Plot, Series
+from synth.findings import Cell, Finding, Plot, Series
 from synth.formula import Formulas, Macro, Namespace
 from synth.plugin.estimate import Estimate, Mode
 from synth.plugin.event import Event, Slopes
@@ -16,6 +16,7 @@ from synth.plugin.states import Affine, Input, LimitStates
 from synth.plugin.strategy import Allocation, Chain, Share, Task
 from synth.problem.model import Dimension, Requirement
 from synth.problem.problem import Problem
+from synth.results import Result
 from synth.variation.law import Law, Normal
 from synth.variation.space import Space
 
@@ -23,6 +24,7 @@ __all__ = [
     "Affine",
     "Allocation",
     "Array",
+    "Cell",
     "Chain",
     "ConformityZone",
     "Dimension",
@@ -49,6 +51,7 @@ __all__ = [
     "Problem",
     "Programme",
     "Requirement",
+    "Result",
     "Scope",
     "Selection",
     "Series",

@@ -50,9 +50,9 @@ def test_no_rule_that_meets_the_limits_beats_the_optimum(seed):
 
 
 def test_a_rule_that_finds_a_better_basin_restarts_the_optimiser():
-    table = {"model": "table", "widths": [0.02, 0.04, 0.1, 0.12, 0.15, 0.2], "costs": [12, 10, 10, 10, 3, 2.9]}
+    step = {"model": "formula", "expr": "10 + 0.001 / width - 7 / (1 + exp(400 * (0.135 - width)))"}
     subject = problem(
-        dimensions={"a": {"nominal": 0, "width": 0.05, "cost": table}},
+        dimensions={"a": {"nominal": 0, "width": 0.05, "cost": step}},
         requirements={"r": {"expr": "a", "max": 0.09, "failure_cost": 1000}},
     )
     results = synth.compare(subject, strategies=["optimal", "worst_case"]).strategies

@@ -54,4 +54,4 @@ def maximise_in_box(rows: OwnRows, first: int) -> Outcome:
         np.vstack([corner, rows.offsets[first] + (slope * corner).sum(axis=0)]),
         np.vstack([np.abs(tilted), np.ones(count)]),
     )
-    return maximise(rows, basis, 100 + 40 * size)
+    return maximise(rows, basis, 20 + 15 * size)

@@ -16,7 +16,7 @@ from synth.plugin import Array, Indices
 from synth_gaps.lp.boxed import OwnRows, maximise_in_box
 from synth_gaps.lp.programme import Unbounded
 from synth_gaps.play.base import Explanation, Play
-from synth_gaps.play.pilot import Pilot
+from synth_gaps.play.pilot import SAMPLES, Pilot
 
 TOLERANCE = 1e-5
 LOOSE_TOLERANCE = 1e-2
@@ -24,7 +24,7 @@ LOOSE_TOLERANCE = 1e-2
 MOST_STEPS = 120
 FIRST_RADIUS = 16.0
 ENDLESS = 1e8
-"""A displacement that gets this far, in units of scatter, is stopped by nothing."""
+"""A displacement or a slack that gets this far, in units of scatter, is stopped by nothing."""
 INACTIVE = 1e30
 NUMBERS_PER_BLOCK = 150_000
 NO_CONTACT = -1
@@ -108,8 +108,7 @@ class CurvedPlay(Play):
         self._slackened = 1.0 - np.array(firm, dtype=float)
         size = len(gaps.lower) + 1
         self._block = max(64, NUMBERS_PER_BLOCK // (size * (len(contacts) + 3 * size)))
-        self._starts = self._choose_starts(pilot)
-        steps = sum(self._search(pilot.samples, self._spread(start, pilot.samples))[1] for start in self._starts)
+        self._starts, steps = self._choose_starts(pilot)
         self.seconds_per_sample = steps * (gaps.seconds_per_sample + 4e-8 * size**2 * (len(contacts) + size) ** 0.75)
 
     def slack(self, x: Array) -> Array:
@@ -124,8 +123,11 @@ class CurvedPlay(Play):
                 loads[contacts[own], own] += load[own]
         return Explanation(rest.slack, gradient, loads)
 
-    def _choose_starts(self, pilot: Pilot) -> list[Array]:
-        """The fewest local optima of the middle assembly that lead to the best optimum of every pilot sample."""
+    def _choose_starts(self, pilot: Pilot) -> tuple[list[Array], float]:
+        """The fewest local optima of the middle assembly that lead to the best optimum of every pilot sample.
+
+        Also the mean number of programmes that a sample takes from them.
+        """
         free = len(self._gaps.lower)
         slanted = np.random.default_rng(0).standard_normal((free, free))
         pushes = FIRST_RADIUS / 2 * np.hstack([np.zeros((free, 1)), np.eye(free), -np.eye(free), slanted, -slanted])
@@ -133,16 +135,17 @@ class CurvedPlay(Play):
         rest, _ = self._search(np.repeat(pilot.middle, pushes.shape[1], axis=1), pushes)
         if np.isposinf(rest.slack).any():
             raise Unbounded(self._cause(pilot, rest, int(np.isposinf(rest.slack).argmax())))
-        found = np.where(np.isfinite(rest.slack), rest.position, pushes)
-        starts = list(found.T[np.sort(np.unique(found.round(2), axis=1, return_index=True)[1])])
-        slacks = np.array([self._search(pilot.samples, self._spread(at, pilot.samples))[0].slack for at in starts])
-        slacks = np.nan_to_num(slacks, nan=-ENDLESS, neginf=-ENDLESS)
+        if not (found := rest.position[:, np.isfinite(rest.slack)]).size:
+            return [pushes[:, 0]], MOST_STEPS
+        starts = found[:, np.sort(np.unique(found.round(2), axis=1, return_index=True)[1])]
+        rest, steps = self._search(np.tile(pilot.samples, starts.shape[1]), np.repeat(starts, SAMPLES, axis=1))
+        slacks = np.nan_to_num(rest.slack, nan=-ENDLESS, neginf=-ENDLESS).reshape(-1, SAMPLES)
         reaches = slacks >= slacks.max(axis=0) - 100 * TOLERANCE
         chosen = []
         while reaches.shape[1]:
             chosen.append(int(reaches.sum(axis=1).argmax()))
             reaches = reaches[:, ~reaches[chosen[-1]]]
-        return [starts[index] for index in chosen]
+        return list(starts.T[chosen]), steps * len(chosen)
 
     def _cause(self, pilot: Pilot, rest: Rest, sample: int) -> Array:
         """The displacements that ran away, without those that merely drifted because nothing feels them."""
@@ -178,6 +181,7 @@ class CurvedPlay(Play):
             blocked = np.isneginf(search.slack) & (search.radius > ENDLESS**0.5)
             ended = (error <= (TOLERANCE if step < MOST_STEPS - 1 else LOOSE_TOLERANCE)) | blocked
             endless = (search.slack > 0) & (np.abs(search.position).max(axis=0) >= ENDLESS)
+            endless |= (gaps >= self._slackened[:, None] * ENDLESS - TOLERANCE).all(axis=0)
             search.slack[endless] = np.inf
             ended |= endless
             search.record(rest, np.flatnonzero(ended))

@@ -27,7 +27,7 @@ from synth_mc.lattice import Lattice
 NAME = "situations"
 PRECISION = {"report": 2e-3, "check": 1e-2, "steer": 5e-3}
 WORST_PRECISION = {"report": 0.015, "check": 0.04, "steer": 0.03}
-SECONDS = 3.0
+SECONDS = 1.5
 MOST_ROUNDS = 6
 STRETCHES = (1.0, 2.0, 3.0, 5.0)
 SETTLED = 0.01

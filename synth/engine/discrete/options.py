@@ -18,7 +18,7 @@ from synth.errors import InputError
 
 MAX_OPTIONS = 20_000
 CONVEX_ENOUGH = 1e-4
-MOST_SPLITS = 3
+MOST_SPLITS = 5
 
 
 @dataclass(frozen=True, eq=False)

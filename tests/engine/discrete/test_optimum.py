@@ -211,3 +211,9 @@ def test_another_pyomo_solver():
     assert with_solver("appsi_highs").cost.total == pytest.approx(PROCESS_OPTIMUM, rel=1e-5)
     with pytest.raises(synth.InputError, match="is not one of"):
         with_solver("some_program")
+
+
+def test_quotes_with_a_plateau_are_searched_as_a_whole():
+    table = {"model": "table", "widths": [0.02, 0.04, 0.12, 0.15, 0.2], "costs": [12, 10, 10, 3, 2.9]}
+    result = synth.optimize(stack({"a": {"cost": table}}, half=0.08, r={"failure_cost": 10}))
+    assert (result.status, widths(result)) == ("optimal", [pytest.approx(0.16, rel=1e-3)])
