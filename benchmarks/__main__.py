@@ -16,7 +16,9 @@ def available() -> list[str]:
 
 
 def table_row(figure: Figure) -> str:
-    bounds = [f"{sign} {bound:g}" for sign, bound in (("≥", figure.at_least), ("≤", figure.at_most)) if bound is not None]
+    bounds = [
+        f"{sign} {bound:g}" for sign, bound in (("≥", figure.at_least), ("≤", figure.at_most)) if bound is not None
+    ]
     target = ", ".join(bounds) + ("" if figure.met else " **missed**")
     value = f"{figure.value:.3g}" if abs(figure.value) < 1000 else f"{figure.value:.0f}"
     return f"| {figure.name} | {value} {figure.unit} | {target} | {figure.detail} |"

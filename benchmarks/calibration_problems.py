@@ -57,10 +57,7 @@ def either(*rates: float) -> float:
 def normal_mean(function: Callable[[float], float], low: float = -12, high: float = 12) -> float:
     """The integral of a function against the standard normal density."""
     edges = [low + (high - low) * i / 48 for i in range(49)]
-    parts = (
-        quad(lambda v: function(v) * math.exp(-v * v / 2), a, b, epsabs=1e-14)[0]
-        for a, b in pairwise(edges)
-    )
+    parts = (quad(lambda v: function(v) * math.exp(-v * v / 2), a, b, epsabs=1e-14)[0] for a, b in pairwise(edges))
     return sum(parts) / math.sqrt(2 * math.pi)
 
 

@@ -20,7 +20,9 @@ from synth.store import Recorder, Store
 
 def run() -> list[Figure]:
     small, large = (
-        json.loads(subprocess.run([sys.executable, "-m", __name__, str(size)], check=True, stdout=subprocess.PIPE).stdout)
+        json.loads(
+            subprocess.run([sys.executable, "-m", __name__, str(size)], check=True, stdout=subprocess.PIPE).stdout
+        )
         for size in (1000, 10_000)
     )
     return [
@@ -38,7 +40,13 @@ def run() -> list[Figure]:
 
 def _measure(size: int) -> dict[str, float]:
     storing: list[float] = []
-    for owner, name in ((Store, "__init__"), (Store, "begin"), (Store, "close"), (Recorder, "iteration"), (Recorder, "finish")):
+    for owner, name in (
+        (Store, "__init__"),
+        (Store, "begin"),
+        (Store, "close"),
+        (Recorder, "iteration"),
+        (Recorder, "finish"),
+    ):
         setattr(owner, name, _timed(getattr(owner, name), storing))
     text = product(size, size // 5)
     with tempfile.TemporaryDirectory() as folder:
@@ -47,7 +55,11 @@ def _measure(size: int) -> dict[str, float]:
         seconds = time.perf_counter() - start
     if result.status != "optimal":
         raise AssertionError(result.message)
-    return {"seconds": seconds, "storing": sum(storing), "megabytes": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024}
+    return {
+        "seconds": seconds,
+        "storing": sum(storing),
+        "megabytes": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024,
+    }
 
 
 def _timed(function: Callable[..., Any], times: list[float]) -> Callable[..., Any]:

@@ -55,7 +55,9 @@ def _peer_synthesis(problem: Problem, *, sensitivities: bool) -> float:
         if not np.array_equal(last.get("logs"), logs):
             sigmas = np.exp(logs) / 6
             event = ot.ThresholdEvent(
-                ot.CompositeRandomVector(model, ot.RandomVector(ot.Normal(means, sigmas))), ot.Greater(), requirement.max
+                ot.CompositeRandomVector(model, ot.RandomVector(ot.Normal(means, sigmas))),
+                ot.Greater(),
+                requirement.max,
             )
             search = ot.AbdoRackwitz()
             search.setStartingPoint(means + sigmas * last["u"])
@@ -96,7 +98,9 @@ def _start_up() -> Figure:
             [python, "-m", "synth", "analyze", CONFIGS / "gearbox.toml", "--db", Path(folder) / "runs.db"],
             [python, "-c", "import numpy, scipy.special"],
         )
-        jobs = [lambda command=command: subprocess.run(command, check=True, capture_output=True) for command in commands]
+        jobs = [
+            lambda command=command: subprocess.run(command, check=True, capture_output=True) for command in commands
+        ]
         ours, floor = median_seconds(*jobs, repeats=9)
     name = "`synth analyze` of the gearbox, over importing NumPy and scipy.special"
     return Figure(name, ours / floor, at_most=3, detail=f"{ours:.2f} s against {floor:.2f} s")
@@ -112,11 +116,15 @@ def _stack_up() -> Figure:
     stack = dimstack.dim.Stack(
         name="end play",
         dims=[
-            dimstack.dim.Basic(nom=sign * link.middle, tol=dimstack.tol.Bilateral.symmetric(link.width / 2), name=link.name)
+            dimstack.dim.Basic(
+                nom=sign * link.middle, tol=dimstack.tol.Bilateral.symmetric(link.width / 2), name=link.name
+            )
             for sign, link in zip(signs, links, strict=True)
         ],
     )
-    theirs = [end for own in (dimstack.calc.WC(stack), dimstack.calc.RSS(stack)) for end in (own.abs_lower, own.abs_upper)]
+    theirs = [
+        end for own in (dimstack.calc.WC(stack), dimstack.calc.RSS(stack)) for end in (own.abs_lower, own.abs_upper)
+    ]
     value = synth.analyze(problem).requirements["end_play"].value
     difference = float(np.abs(np.subtract([*value.worst_case, *value.rss], theirs)).max())
     return Figure("Worst-case and RSS ranges of the gearbox, difference from dimstack", difference, "mm", at_most=1e-9)

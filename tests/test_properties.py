@@ -27,7 +27,12 @@ def assembly(seed, scale=1.0, names="abcde", order=range(5), max_ppm=500):
         defaults={"width": 0.1 * scale},
         dimensions={names[i]: tables[i] for i in order},
         requirements={
-            f"r{j}": {"expr": formulas[j], "max": (values[j] + rooms[j]) * scale, "max_ppm": max_ppm, "failure_cost": 50}
+            f"r{j}": {
+                "expr": formulas[j],
+                "max": (values[j] + rooms[j]) * scale,
+                "max_ppm": max_ppm,
+                "failure_cost": 50,
+            }
             for j in range(2)
         },
     )

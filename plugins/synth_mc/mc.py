@@ -64,7 +64,9 @@ def too_few_failures(failed: int, drawn: int, options: Options) -> tuple[str, ..
     high = wilson(failed, drawn)[1]
     if failed >= 30 or failed == drawn or (options.limit is not None and high < options.limit / 10):
         return ()
-    return (f"only {failed} of {drawn:,} samples failed, so {unproven(high)}; the method 'auto' reaches rarer failures",)
+    return (
+        f"only {failed} of {drawn:,} samples failed, so {unproven(high)}; the method 'auto' reaches rarer failures",
+    )
 
 
 def _samples_needed(options: Options, failed: int, drawn: int) -> int:

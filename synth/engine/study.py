@@ -11,8 +11,8 @@ import numpy as np
 
 from synth.arrays import Array, Indices
 from synth.engine.binding import Binder, blamed_on
-from synth.engine.functions import Functions
 from synth.engine.design import Design
+from synth.engine.functions import Functions
 from synth.engine.pricing import Pricing
 from synth.engine.production import law_of
 from synth.engine.states import FormulaStates, Screened

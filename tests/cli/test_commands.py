@@ -139,7 +139,10 @@ def test_a_plain_analysis_imports_no_heavy_library():
 def test_one_core_gives_the_same_result_as_all():
     arguments = ("analyze", CLUTCH, "--method", "mc", "--seed", "7", "--json", "--db")
     one_core = {min(os.sched_getaffinity(0))}
-    runs = [process(*arguments, "one.db", preexec_fn=lambda: os.sched_setaffinity(0, one_core)), process(*arguments, "all.db")]
+    runs = [
+        process(*arguments, "one.db", preexec_fn=lambda: os.sched_setaffinity(0, one_core)),
+        process(*arguments, "all.db"),
+    ]
     first, second = (strict_json(run.communicate()[0]) for run in runs)
     assert first == second
 
@@ -168,7 +171,13 @@ def synth_solvers():
 def test_a_stopped_run_keeps_its_iterations(tmp_path, number, status):
     (tmp_path / "stop.py").write_text(STOPPER.format(number=int(number)))
     flags = ("--plugin", "stop.py", "--solver", "stopper")
-    running = process("optimize", STARTER, *flags, stderr=subprocess.PIPE, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
+    running = process(
+        "optimize",
+        STARTER,
+        *flags,
+        stderr=subprocess.PIPE,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
     assert "Traceback" not in running.communicate()[1]
     db = sqlite3.connect(tmp_path / "synth.db")
     assert db.execute("SELECT status FROM runs").fetchall() == [(status,)]

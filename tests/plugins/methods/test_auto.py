@@ -104,7 +104,9 @@ def optimum(expr, limit, ppm, start, prices):
     dimensions = "\n".join(f'x{i + 1}.cost = {{ model = "reciprocal", b = {b} }}' for i, b in enumerate(prices))
     defaults = f"nominal = 0\nwidth = {start}\nwidth_range = [0.001, 1]"
     requirement = f'expr = "{expr}"\nmax = {limit}\nmax_ppm = {ppm}'
-    return synth.optimize(synth.loads(f"[defaults]\n{defaults}\n[dimensions]\n{dimensions}\n[requirements.r]\n{requirement}"))
+    return synth.optimize(
+        synth.loads(f"[defaults]\n{defaults}\n[dimensions]\n{dimensions}\n[requirements.r]\n{requirement}")
+    )
 
 
 def test_the_optimum_of_a_true_position():

@@ -105,7 +105,7 @@ def test_system_form_intersects_planes():
     found = estimate("system_form", event_of("max(2 - x1, 2.5 - x2, 1.5 - x3)", size=3))
     tails = ndtr(-np.array([2, 2.5, 1.5]))
     assert found.rate == pytest.approx(tails.prod(), rel=0.005)
-    hazards = np.exp(-np.array([2, 2.5, 1.5]) ** 2 / 2) / np.sqrt(2 * np.pi) / tails
+    hazards = np.exp(-(np.array([2, 2.5, 1.5]) ** 2) / 2) / np.sqrt(2 * np.pi) / tails
     assert found.log_gradient(3)[1] == pytest.approx(hazards, rel=0.01)
 
 
