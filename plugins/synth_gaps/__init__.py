@@ -1,8 +1,11 @@
 """Mechanisms with gaps, in which the parts float: written as inequalities, or as parts and joints in 3D."""
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 from synth import hookimpl
+
+if TYPE_CHECKING:
+    from synth.plugin import Finding, Judged
 
 KINDS = {"gaps": "synth_gaps.formulas.mechanism:Gaps", "assembly": "synth_gaps.spatial.mechanism:Assembly"}
 
@@ -18,7 +21,7 @@ def synth_methods() -> dict[str, str]:
 
 
 @hookimpl
-def synth_findings(judged: Any) -> Any:
+def synth_findings(judged: "Judged") -> "list[Finding] | None":
     name = judged.requirement.assembles or judged.requirement.mechanism
     if name is None or judged.problem.mechanisms[name]["kind"] not in KINDS:
         return None

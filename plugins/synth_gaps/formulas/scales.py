@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from synth.plugin import Array
+from synth.plugin import Array, Mask
 from synth_gaps.formulas.rows import Rows, Travel
 from synth_gaps.play.pilot import Pilot
 
@@ -53,7 +53,7 @@ class _Probe:
     def steps(self, scales: Array) -> Array:
         """NaN for a displacement that moves no gap with a scale."""
         axes = np.eye(len(self._travel.origin))
-        felt = self._is_felt(np.kron(axes, 2**EXPONENTS), scales).reshape(len(axes), -1)
+        felt = self._is_felt(np.hstack([np.outer(axis, 2**EXPONENTS) for axis in axes]), scales).reshape(len(axes), -1)
         high = 2 ** EXPONENTS[felt.argmax(axis=1)]
         low = high / 2
         for _ in range(BISECTIONS):
@@ -62,5 +62,5 @@ class _Probe:
             low, high = np.where(enough, low, middle), np.where(enough, middle, high)
         return np.where(felt.any(axis=1), high, np.nan)
 
-    def _is_felt(self, moves: Array, scales: Array) -> Array:
-        return (self.changes(moves) >= scales[:, None]).any(axis=0)
+    def _is_felt(self, moves: Array, scales: Array) -> Mask:
+        return np.logical_or.reduce(self.changes(moves) >= scales[:, None])

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from synth.plugin import Array, Indices
+from synth.plugin import Array, Indices, Mask
 from synth_gaps.lp import highs
 from synth_gaps.lp.layout import Batch, Family, Layout
 from synth_gaps.lp.simplex import FEASIBLE, TILT, Basis, maximise
@@ -79,7 +79,7 @@ class Programme:
             solved.optimum[sample], solved.rows[:, sample], solved.loads[:, sample] = self._alone(offsets[:, sample])
         return solved
 
-    def _is_proven(self, solved: Solved, offsets: Array) -> Array:
+    def _is_proven(self, solved: Solved, offsets: Array) -> Mask:
         """Whether the loads balance and give the optimum, which rounding in the pivots could have spoilt."""
         on_terms = self.layout.spread(solved.rows, solved.loads)
         imbalance = self.layout.matrix.T @ on_terms

@@ -6,7 +6,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from synth.plugin import Array, Indices
+from synth.plugin import Array, Indices, Mask
 
 FEASIBLE = 1e-8
 """How far a row may be violated. Callers scale their rows so that 1 is the scatter of production."""
@@ -21,6 +21,9 @@ class Cut(NamedTuple):
     row: Indices
     gap: Array
     normal: Array
+
+    def take(self, samples: Indices) -> Cut:
+        return Cut(self.row.take(samples), self.gap.take(samples), self.normal.take(samples, axis=-1))
 
 
 class Rows(Protocol):
@@ -45,7 +48,8 @@ class Basis(NamedTuple):
         return -self.inverse[-1]
 
     def take(self, samples: Indices) -> Basis:
-        return Basis(*(part.take(samples, axis=-1) for part in self))
+        numbers = (part.take(samples, axis=-1) for part in (self.inverse, self.point, self.duals))
+        return Basis(self.rows.take(samples, axis=-1), *numbers)
 
     def put(self, samples: Indices, other: Basis) -> None:
         for part, new in zip(self, other, strict=True):
@@ -76,12 +80,12 @@ def maximise(rows: Rows, basis: Basis, most_pivots: int) -> Outcome:
             if not len(left):
                 break
             samples, working, rows, ended = samples[left], working.take(left), rows.take(left), ended[left]
-            cut, blocked = Cut(*(part.take(left, axis=-1) for part in cut)), blocked[left]
+            cut, blocked = cut.take(left), blocked[left]
         blocked |= _pivot(working, cut, ~ended)
     return Outcome(basis, optimum)
 
 
-def _pivot(basis: Basis, cut: Cut, wanted: Array) -> Array:
+def _pivot(basis: Basis, cut: Cut, wanted: Mask) -> Mask:
     """Bring the cut into the basis where wanted. Returns where no row can leave, which proves infeasibility."""
     rows, inverse, point, duals = basis
     each = np.arange(len(wanted))

@@ -12,7 +12,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from synth.plugin import Array, Indices
+from synth.plugin import Array, Indices, Mask
 from synth_gaps.lp.boxed import OwnRows, maximise_in_box
 from synth_gaps.lp.programme import Unbounded
 from synth_gaps.play.base import Explanation, Play
@@ -239,7 +239,7 @@ class CurvedPlay(Play):
         artificial = np.vstack([rows.lower > self._gaps.lower[:, None], rows.upper < self._gaps.upper[:, None]])
         return (loads * ((sides >= 0) & np.take_along_axis(artificial, np.maximum(sides, 0), axis=0))).sum(axis=0)
 
-    def _keep_tight(self, search: _Search, rows: OwnRows, tight: Indices, solved: Array) -> None:
+    def _keep_tight(self, search: _Search, rows: OwnRows, tight: Indices, solved: Mask) -> None:
         count, each = len(self.contacts), np.arange(len(solved))
         given = np.minimum(tight, len(rows.offsets) - 1)
         is_fresh, old = tight < count, np.maximum(given - count, 0)

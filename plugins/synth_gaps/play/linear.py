@@ -47,7 +47,7 @@ class LinearPlay(Play):
         self.offsets = Offsets(terms, pilot.inputs)
         matrix = np.column_stack([terms.matrix(unknowns), -slackened])
         self.programme = Programme(families, matrix, self.offsets(pilot.samples))
-        self.is_warped = any(own.is_warped for own in [*contacts, *terms.stages()])
+        self.is_warped = any(own.is_warped for own in contacts) or any(own.is_warped for own in terms.stages())
         is_listable = kinds == [POINT] and slackened.all()
         self._vertices = dual_vertices(self.programme.layout.matrix) if is_listable else None
         self._planes = self._affine_situations()

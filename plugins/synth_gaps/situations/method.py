@@ -135,8 +135,8 @@ def _difference(
         u, _ = mixture.draw(count, options.rng(3, drawn))
         margins = event.fresh().margins(u)
         event.calls += count
-        fails = (margins < 0).any(axis=0)
-        surplus = fails - sum(region.contains(u).astype(float) for region in regions)
+        fails = np.logical_or.reduce(margins < 0)
+        surplus = fails - np.sum([region.contains(u) for region in regions], axis=0, dtype=float)
         counted = fails | (surplus != 0)
         weights = mixture.weights(u[:, counted]) / outlined
         differences = weights * surplus[counted]

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtr
 
-from synth.plugin import Array
+from synth.plugin import Array, Mask
 from synth_mc.intervals import spread_of_mean
 from synth_mc.lattice import SHIFTS, Lattice, sums_by_shift
 
@@ -25,8 +25,8 @@ class Polytope(NamedTuple):
     normals: Array
     indices: Array
 
-    def contains(self, u: Array) -> Array:
-        return (self.normals @ u > self.indices[:, None]).all(axis=0)
+    def contains(self, u: Array) -> Mask:
+        return np.logical_and.reduce(self.normals @ u > self.indices[:, None])
 
 
 class Faces(NamedTuple):

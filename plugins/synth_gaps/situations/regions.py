@@ -11,7 +11,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from synth.plugin import Array, Mode, Options, Space
+from synth.plugin import Array, Mask, Mode, Options, Space
 from synth_form.planes import Planes, distinct, union
 from synth_gaps.situations import polytope
 from synth_gaps.situations.polytope import Polytope
@@ -32,7 +32,7 @@ class Region(ABC):
     """Places to sample around: a margin, a point, and a rough weight."""
 
     @abstractmethod
-    def contains(self, u: Array) -> Array: ...
+    def contains(self, u: Array) -> Mask: ...
 
     @abstractmethod
     def modes(self, options: Options, precision: float) -> tuple[Sequence[Mode], float]:
@@ -52,10 +52,10 @@ class AnyJams(Region):
         self._planes = Planes(normals, indices, by_width, by_middle).take(near)
         self._space, self.planes = space, len(distinct(normals[near], indices[near]))
         weights = np.exp((depths.min() ** 2 - depths**2) / 2)
-        self.centres = [(tangents[own].row, normals[own] * depths[own], weights[own]) for own in near]
+        self.centres = [(tangents[own].row, normals[own] * depths[own], weights[own]) for own in near.tolist()]
 
-    def contains(self, u: Array) -> Array:
-        return (self._planes.normals @ u > self._planes.indices[:, None]).any(axis=0)
+    def contains(self, u: Array) -> Mask:
+        return np.logical_or.reduce(self._planes.normals @ u > self._planes.indices[:, None])
 
     def modes(self, options: Options, precision: float) -> tuple[Sequence[Mode], float]:
         return union(self._planes, self._space, options)
@@ -76,7 +76,7 @@ class AllAllow(Region):
         self.planes = int(np.count_nonzero(faces.flows))
         self.centres = [(self._row, faces.centre, float(faces.flows.sum()) + 1e-300)]
 
-    def contains(self, u: Array) -> Array:
+    def contains(self, u: Array) -> Mask:
         return self._polytope.contains(u)
 
     def modes(self, options: Options, precision: float) -> tuple[Sequence[Mode], float]:

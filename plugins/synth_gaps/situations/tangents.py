@@ -81,7 +81,7 @@ class Tangents:
         anchors = np.array([tangent.anchor for tangent in self.found]).T
         batch = _Batch(self._event, self._states, anchors, np.array([tangent.row for tangent in self.found]))
         worst = 0.0
-        for number in batch.usable:
+        for number in batch.usable.tolist():
             old = self.found[number]
             if batch.situations[number].tobytes() == old.situation:
                 self.found[number] = batch.tangent(number, old.anchor)

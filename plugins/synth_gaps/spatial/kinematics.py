@@ -83,7 +83,7 @@ class Kinematics:
         """A motion held twice is harmless only while nothing differs between the two holds."""
         columns = np.column_stack([known.matrix(known.coefficients), known.constant / self.unit * NEGLIGIBLE**0.5])
         conflict = np.abs(loops @ (loops.T @ columns)).max(axis=1, initial=0)
-        if guilty := list(dict.fromkeys(joints[row] for row in np.flatnonzero(conflict > NEGLIGIBLE))):
+        if guilty := list(dict.fromkeys(joints[row] for row in np.flatnonzero(conflict > NEGLIGIBLE).tolist())):
             cause = f"{listed(guilty)} hold the same motion with no gap, so real parts would never assemble"
             raise InputError(cause, place=f"{place}.joints", remedy='Make one of them contact = "floating".')
 

@@ -88,7 +88,7 @@ class Assembly(Mechanism):
     def _side(
         self, label: str, bound: float, sign: float, weights: Mapping[str, float], past: float, place: str
     ) -> Side:
-        straight, radial, parts = Linear.fixed(past), None, []
+        straight, radial, parts = Linear.fixed(past), None, list[str]()
         for name, weight in weights.items():
             measure = self._structure.measures.get(name)
             terms = (Linear.of([Input(name)]) if measure is None else measure.components) * weight

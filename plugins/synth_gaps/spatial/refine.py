@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
@@ -31,7 +30,8 @@ COSTLY_TOLERANCE = 1e-3
 """Where the work grows in proportion to the count, and not as its logarithm: wavy circles, and directions."""
 
 
-class Refined(NamedTuple):
+@dataclass(frozen=True)
+class Refined:
     count: int
     error: float
     """The mean change that a far greater count makes to the slack, in its standard deviations."""
