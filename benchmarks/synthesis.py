@@ -40,7 +40,7 @@ def _synthesis() -> list[Figure]:
 
 
 def _peer_synthesis(problem: Problem, *, sensitivities: bool) -> float:
-    """In log width, with warm starts. Without `sensitivities`, SLSQP takes its own differences, as it does by default."""
+    """In log width, with warm starts. Without `sensitivities`, SLSQP takes differences, as it does by default."""
     import openturns as ot
 
     dimensions, (requirement,) = list(problem.dimensions.values()), problem.requirements.values()

@@ -11,9 +11,11 @@ MAX_NAMES_LISTED = 12
 
 
 class InputError(Exception):
-    """Something the user can mend. `place` is a dotted key, or a row and column; the file is filled in on the way up."""
+    """Something the user can mend. `place` is a dotted key, or a row and column; the file is filled in later."""
 
-    def __init__(self, cause: str, *, place: str = "", remedy: str = "", file: str = "", line: int | None = None):
+    def __init__(
+        self, cause: str, *, place: str = "", remedy: str = "", file: str = "", line: int | None = None
+    ) -> None:
         super().__init__(cause)
         self.cause = cause
         self.place = place

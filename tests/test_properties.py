@@ -22,7 +22,7 @@ def assembly(seed, scale=1.0, names="abcde", order=range(5), max_ppm=500):
         for nominal, law, cost in zip(nominals, laws, costs, strict=True)
     ]
     values = nominals[0] - nominals[1] + nominals[2], np.hypot(*nominals[2:4]) - nominals[4]
-    formulas = "{0} - {1} + {2}".format(*names), "hypot({2}, {3}) - {4}".format(*names)
+    formulas = "{} - {} + {}".format(*names[:3]), "hypot({}, {}) - {}".format(*names[2:])
     return problem(
         defaults={"width": 0.1 * scale},
         dimensions={names[i]: tables[i] for i in order},

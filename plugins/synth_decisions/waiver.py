@@ -77,7 +77,8 @@ def _rates(name: str, before: Result, after: Result, note: str) -> Finding:
     if len(after.requirements) > 1 or after.system_max_ppm is not None:
         meets = after.system_max_ppm is None or after.system_ppm <= after.system_max_ppm
         rows.append(["any requirement", before.system_ppm, after.system_ppm, change, after.system_max_ppm, meets])
-    verdict = f"The waiver takes failed assemblies from {before.system_ppm:.4g} to {after.system_ppm:.4g} ppm."
+    was, becomes = (float(f"{result.system_ppm:.4g}") for result in (before, after))
+    verdict = f"The waiver takes failed assemblies from {was:.9g} to {becomes:.9g} ppm."
     if not after.meets:
         verdict += " It breaks a limit." if before.meets else " A limit is missed with or without it."
     return Finding(

@@ -51,7 +51,7 @@ def hosted(name: str, own: click.Command) -> click.Command:
 def _print(findings: list[Finding], *, as_json: bool) -> None:
     if as_json:
         document = {"findings": findings}
-        write(TypeAdapter(dict[str, list[Finding]]).dump_json(document, indent=2, ensure_ascii=True))
+        write(TypeAdapter(dict[str, list[Finding]]).dump_json(document, indent=2, ensure_ascii=True).decode())
         return
     from synth.report.terminal.findings import render
 

@@ -55,7 +55,7 @@ def stray_output_diverted() -> Iterator[None]:
 
 def _results_stream() -> TextIO:
     context = click.get_current_context(silent=True)
-    return context.meta.get("results", sys.stdout) if context else sys.stdout
+    return context.meta["results"] if context and "results" in context.meta else sys.stdout
 
 
 def progress_bar() -> Callable[[str, float], None] | None:

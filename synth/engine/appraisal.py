@@ -178,8 +178,8 @@ def _rate_burden(rated: Rated) -> Burden:
 def _has_no_way_out(rated: Rated) -> bool:
     """Samples that all fail, and bounded laws wholly out of limits, give no gradient."""
     estimate = rated.estimate
-    flat = not any(np.any(mode.by_middle) for mode in estimate.modes)
-    return estimate.rate > SATURATED and (estimate.kind == "sampled" or flat)
+    flat = not any(np.any(mode.by_middle) or np.any(mode.by_width) for mode in estimate.modes)
+    return estimate.rate > SATURATED and flat
 
 
 def _system_burden(study: Study, system: SystemRate, all_rated: Sequence[Rated]) -> Burden:
@@ -208,7 +208,9 @@ def _guide(rated: Rated, limit: float | None) -> tuple[Piece, ...]:
             index = max(index, floor) if sd else floor
         elif margin <= margins.min():
             index = min(index, -float(ndtri(SATURATED)))
-        modes.append(Mode(index, -index * shares, slope / sd if sd else slope))
+        # If the median part is good, it is the scatter that fails the rest, however low the index.
+        by_width = -(abs(index) if margin > 0 else index) * shares
+        modes.append(Mode(index, by_width, slope / sd if sd else slope))
     return _pieces((rated.model.wiring, mode) for mode in modes)
 
 
@@ -236,7 +238,7 @@ def _with_loss(loss: Loss, rated: Rated, moments: Moments | None) -> Loss:
     curvature = 2 * np.square(wiring.gather(*moments.mean_gradient)[1])
     added = np.zeros((3, len(loss.by_width)))
     added[:, wiring.dimensions] = requirement.loss * np.array([by_width, by_middle, curvature])
-    return Loss(loss.value + value, *(added + [loss.by_width, loss.by_middle, loss.middle_curvature]))
+    return Loss(loss.value + value, *np.add(added, [loss.by_width, loss.by_middle, loss.middle_curvature]))
 
 
 def _target(requirement: Requirement) -> float:

@@ -6,6 +6,7 @@ from synth.engine.design import Design
 from synth.engine.judge import analyse
 from synth.engine.optimise import optimise
 from synth.engine.rounding import rounded
+from synth.engine.shares import has_choices
 from synth.engine.study import Study
 from synth.errors import InputError
 from synth.results import Result
@@ -25,7 +26,7 @@ def cheapest(study: Study, *, round_off: bool = False) -> Result:
 
 def optimum(study: Study) -> tuple[Design, Result]:
     """Over processes and listed widths too, where there are any."""
-    if any((d.free and d.widths) or len(d.alternatives) > 1 for d in study.written.dimensions):
+    if has_choices(study):
         from synth.engine.discrete import optimise_discrete
 
         return optimise_discrete(study)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 
@@ -27,8 +28,13 @@ class Design:
     def dimension(self, position: int) -> Dimension:
         """One dimension with its zone in this design. The nominal has moved as far as the middle."""
         written, middle = self.dimensions[position], float(self.middles[position])
-        nominal = written.nominal + (middle - written.middle)
-        return replace(written, nominal=nominal, middle=middle, width=float(self.widths[position]))
+        nominal, width = written.nominal, float(self.widths[position])
+        if shift := middle - written.middle:
+            # The sum is noisy in its last digits, which a written file would show.
+            size = max(abs(middle), abs(written.middle), width)
+            nominal = round(nominal + shift, 12 - math.floor(math.log10(size))) + 0.0
+            middle = nominal + (written.middle - written.nominal)
+        return replace(written, nominal=nominal, middle=middle, width=width)
 
     def with_zones(self, widths: Array, middles: Array | None = None) -> Design:
         return Design(self.dimensions, widths, self.middles if middles is None else middles)

@@ -13,7 +13,7 @@ from synth.engine.appraisal import Appraisal, Burden
 from synth.engine.descent import Steering, descend
 from synth.engine.freedom import AT_BOUND, Freedom
 from synth.engine.local_model import LocalCosts, LocalRates
-from synth.engine.rates import PPM
+from synth.engine.rates import PPM, ppm_text
 from synth.engine.study import Study
 from synth.plugin.estimate import hazard
 from synth.results import Binding, Obstacle
@@ -84,7 +84,7 @@ def _limit_binding(burden: Burden, multiplier: float) -> Binding:
         cpk = _cpk(limit)
         saving = multiplier * float(hazard(3 * cpk)) * 3 * CPK_RELAXATION
         return Binding(place=place, relaxation=f"Cpk {cpk - CPK_RELAXATION:.4g}", saving=saving)
-    relaxation = f"{limit * PPM * (1 + RELAXATION):.6g} ppm"
+    relaxation = ppm_text(limit * (1 + RELAXATION), 6)
     return Binding(place=burden.place, relaxation=relaxation, saving=multiplier * math.log1p(RELAXATION))
 
 
@@ -99,7 +99,7 @@ def _range_binding(place: str, slope: float, *, is_width: bool) -> Binding:
 def _obstacle(burden: Burden, blockers: list[str], cause: str) -> Obstacle:
     limit = burden.limit or 1.0
     if burden.place.endswith("max_ppm"):
-        gap, max_ppm = f"reaches {burden.rate * PPM:.4g} ppm at best, and its limit is {limit * PPM:.6g}", limit * PPM
+        gap, max_ppm = f"reaches {ppm_text(burden.rate)} at best, and its limit is {limit * PPM:.6g}", limit * PPM
     else:
         gap, max_ppm = (
             f"reaches a Cpk of {burden.pieces[0].mode.index / 3:.3g} at best, and needs {_cpk(limit):.4g}",

@@ -16,7 +16,7 @@ from synth.engine.callout import callout
 from synth.engine.design import Design
 from synth.engine.moments import Moments, capability_of, moments_of
 from synth.engine.production import describe, law_of, zone_of
-from synth.engine.rates import DEFAULT_METHOD, PPM, Rated, limit_of, options_for, rate
+from synth.engine.rates import DEFAULT_METHOD, PPM, Rated, limit_of, options_for, ppm_text, rate
 from synth.engine.spread import spread_of
 from synth.engine.study import Study
 from synth.engine.system import system_rate
@@ -140,8 +140,9 @@ def _requirement(
             names[i]: float(shares[i]) for i in np.argsort(-shares, kind="stable").tolist() if shares[i] > 0
         },
         p10=None if p10 is None else float(p10),
-        check=check
-        and Check(
+        check=None
+        if check is None
+        else Check(
             method=check.method,
             ppm=check.rate * PPM,
             ppm_interval=check.interval and _in_ppm(check.interval),
@@ -187,7 +188,7 @@ def _warnings(study: Study, verdict: Verdict) -> list[str]:
     warnings = [*rated.estimate.warnings, *verdict.warnings]
     limit = limit_of(rated.model.requirement.max_ppm)
     if limit and verdict.meets and verdict.interval[1] > 1.1 * limit:
-        warnings.append(f"The limit is met, but not surely: the rate may be up to {verdict.interval[1] * PPM:.3g} ppm.")
+        warnings.append(f"The limit is met, but not surely: the rate may be up to {ppm_text(verdict.interval[1], 3)}.")
     if rated.event.undefined:
         warnings.append("The model is undefined for some assemblies, as when it cannot close; they count as failures.")
     copied = zip(rated.event.states.inputs, rated.event.space.laws, strict=True)

@@ -15,7 +15,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.special import log_ndtr
 
-from synth.arrays import Array, Indices
+from synth.arrays import Array, Indices, sums_by
 from synth.engine.appraisal import Appraisal, Burden
 from synth.engine.freedom import Freedom
 
@@ -55,9 +55,9 @@ class LocalRates:
         unique, slot = np.unique(pairs, return_inverse=True)
         self.entry_mode, self.entry_variable = np.divmod(unique, max(1, freedom.size))
         width_slot, middle_slot = np.split(slot, [int(sized.sum())])
-        self._entry_share = np.bincount(width_slot, share[sized], len(unique))
-        self._entry_linear = np.bincount(width_slot, -(drop * ~with_the_rest)[sized], len(unique))
-        self._entry_shift = np.bincount(middle_slot, shift[placed], len(unique))
+        self._entry_share = sums_by(width_slot, share[sized], len(unique))
+        self._entry_linear = sums_by(width_slot, -(drop * ~with_the_rest)[sized], len(unique))
+        self._entry_shift = sums_by(middle_slot, shift[placed], len(unique))
 
     def indices(self, step: Array) -> Array:
         moves, _, spread, distance = self._state(step)
@@ -77,7 +77,7 @@ class LocalRates:
         peaks = np.full(self.burden_count, -np.inf)
         np.maximum.at(peaks, self.burden, logs)
         relative = np.exp(logs - peaks[self.burden])
-        totals = np.bincount(self.burden, relative, self.burden_count)
+        totals = sums_by(self.burden, relative, self.burden_count)
         return peaks + np.log(totals), relative / totals[self.burden]
 
     def _state(self, step: Array) -> tuple[Array, Array, Array, Array]:
@@ -87,7 +87,7 @@ class LocalRates:
         return moves, variances, spread, self._reach + self._per_mode(self.entry_mode, self._entry_shift * moves)
 
     def _per_mode(self, modes: Indices, values: Array) -> Array:
-        return np.bincount(modes, values, self.count)
+        return sums_by(modes, values, self.count)
 
 
 class LocalCosts:

@@ -48,6 +48,11 @@ def limit_of(max_ppm: float | None) -> float | None:
     return None if max_ppm is None or max_ppm >= PPM else max_ppm / PPM
 
 
+def ppm_text(rate: float, digits: int = 4) -> str:
+    """For a sentence: 74910 ppm, where %g would give 7.491e+04."""
+    return f"{float(f'{rate * PPM:.{digits}g}'):.9g} ppm"
+
+
 def options_for(study: Study, model: Model | None, purpose: Purpose) -> Options:
     """Each purpose has random numbers of its own, which stay the same from one design to the next."""
     settings, surroundings = study.problem.settings, study.surroundings

@@ -37,7 +37,7 @@ def spread_of(rated: Rated, design: Design, moments: Moments | None) -> Spread |
 
 
 def _ranges(event: Event) -> tuple[Range | None, Range | None]:
-    """The two corners that the slopes point to settle a monotone formula; more corners and the axes serve the others."""
+    """The two corners that the slopes point to settle a monotone formula; more corners and the axes, the others."""
     middles, halves = event.space.middles[:, None], event.space.widths[:, None] / 2
     slopes = np.nan_to_num(value_gradient(event, middles))
     corners = [0 * halves, np.sign(slopes), -np.sign(slopes)]

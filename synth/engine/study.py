@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from synth.arrays import Array, Indices
+from synth.arrays import Array, Indices, sums_by
 from synth.engine.binding import Binder, blamed_on
 from synth.engine.design import Design
 from synth.engine.functions import Functions
@@ -47,8 +47,8 @@ class Wiring:
         """Sum derivatives per input into derivatives per dimension used."""
         count = len(self.dimensions)
         return (
-            np.bincount(self._slots, by_width[self.sized], count),
-            np.bincount(self._slots, np.where(self.placed, by_middle, 0.0)[self.sized], count),
+            sums_by(self._slots, by_width[self.sized], count),
+            sums_by(self._slots, np.where(self.placed, by_middle, 0.0)[self.sized], count),
         )
 
 

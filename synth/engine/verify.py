@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, replace
 
-from synth.engine.rates import DEFAULT_METHOD, PPM, Rated, limit_of, options_for, rate_event
+from synth.engine.rates import DEFAULT_METHOD, Rated, limit_of, options_for, ppm_text, rate_event
 from synth.engine.study import Study
 from synth.errors import InputError, NotApplicable
 from synth.plugin.estimate import Estimate
@@ -65,8 +65,8 @@ def weigh(rated: Rated, check: Estimate | None, *, report_best: bool) -> Verdict
     warnings: tuple[str, ...] = ()
     if not agrees and abs(first.rate - check.rate) > WORTH_A_WARNING * best.rate:
         warnings = (
-            f"{first.method} gives {first.rate * PPM:.4g} ppm, but an independent check by {check.method} gives "
-            f"{check.rate * PPM:.4g} ppm. Trust the {'check' if best is check else 'first'}"
+            f"{first.method} gives {ppm_text(first.rate)}, but an independent check by {check.method} gives "
+            f"{ppm_text(check.rate)}. Trust the {'check' if best is check else 'first'}"
             f"{'' if reported is best else ', or use --method auto'}.",
         )
     reported = replace(reported, stand_in=reported.stand_in or other.stand_in)

@@ -1,6 +1,6 @@
 """The public plugin API: the hooks, and the types that cross them."""
 
-from synth.arrays import Array, Indices
+from synth.arrays import Array, Indices, Mask
 from synth.errors import InputError, NotApplicable, suggest
 from synth.findings import Cell, Finding, Plot, Series
 from synth.formula import Formulas, Macro, Namespace
@@ -39,6 +39,7 @@ __all__ = [
     "Law",
     "LimitStates",
     "Macro",
+    "Mask",
     "Mechanism",
     "Method",
     "Mode",

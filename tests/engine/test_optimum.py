@@ -202,3 +202,17 @@ def test_a_solver_may_refuse():
 
     with pytest.raises(synth.InputError, match="it is Sunday"):
         synth.optimize(example("starter", plugins=[plugin(solvers={"lazy": refuse})]), solver="lazy")
+
+
+@pytest.mark.parametrize("method", ["auto", "mc"])
+@pytest.mark.parametrize("start", [30, 3000])
+def test_a_start_at_which_nearly_all_fail_is_no_dead_end(start, method):
+    """The radius follows Rayleigh's law."""
+    own = problem(
+        defaults={"nominal": 0, "width": start, "width_range": [0.01, 5000], "cost": reciprocal(1)},
+        dimensions={"x": {}, "y": {}},
+        requirements={"r": {"expr": "hypot(x, y)", "max": 0.05, "max_ppm": 10_000}},
+    )
+    result = synth.optimize(own, method=method)
+    assert result.status == "optimal"
+    assert widths(result) == pytest.approx([6 * 0.05 / math.sqrt(-2 * math.log(0.01))] * 2, rel=0.02)

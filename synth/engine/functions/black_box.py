@@ -81,7 +81,7 @@ class BlackBox:
 
     def __getstate__(self) -> dict[str, Any]:
         """A copy on a cluster only calls the function."""
-        local = {"_lock": None, "_surroundings": None, "_seen": {}, "_stored": {}}
+        local: dict[str, Any] = {"_lock": None, "_surroundings": None, "_seen": {}, "_stored": {}}
         return vars(self) | local | {"_precious": False, "_budget": Budget(None)}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
