@@ -66,8 +66,8 @@ class Sampling:
                 return estimate
             del self.options.memory["passing"]
         plan: Plan | None = self.options.memory.get("auto")
-        if plan is not None and (estimate := self._as_planned(plan)):
-            return estimate
+        if plan is not None and (planned := self._as_planned(plan)):
+            return planned
         if plan is not None and plan.method == "importance":
             self.memory = plan.memory
         settled = plan is not None and plan.method == "importance" and plan.suits(self.event.space)

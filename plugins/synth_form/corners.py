@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 from scipy.optimize import nnls
-from scipy.special import log_ndtr, logsumexp, ndtr, ndtri_exp
+from scipy.special import log_ndtr, logsumexp, ndtri_exp
 
 from synth.plugin import Array, Event
 from synth.plugin.estimate import hazard
@@ -62,7 +62,7 @@ def _equivalent(faces: Planes, corner: Array, rng: np.random.Generator) -> Plane
     """Gollwitzer and Rackwitz's (1983) equivalent plane."""
     count = len(faces.indices)
     factor = np.linalg.cholesky(faces.normals @ faces.normals.T + 1e-10 * np.eye(count))
-    log_shares = np.log(ndtr(Lattice(count, rng).draw(POINTS)))
+    log_shares = np.asarray(log_ndtr(Lattice(count, rng).draw(POINTS)), dtype=float)
     log_rate = _log_rate(factor, faces.indices, log_shares)
     index = -float(ndtri_exp(log_rate))
     moved = np.array([_log_rate(factor, faces.indices + step, log_shares) for step in 1e-4 * np.eye(count)])

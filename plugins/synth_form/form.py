@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from synth.plugin import Array, Estimate, Event, Indices, NotApplicable, Options
+from synth.plugin import Estimate, Event, Indices, Mask, NotApplicable, Options
 from synth_form.planes import union
-from synth_form.search import DesignPoints, search
-from synth_mc.effort import allowance
+from synth_form.regions import nearest_seen
+from synth_form.search import HALVINGS, DesignPoints, out_of_calls, search
+from synth_mc.effort import allowance, calls_per_slope
 from synth_mc.gradients import certain_failure
 
 RESTARTS = 4
@@ -28,7 +29,8 @@ def design_points(event: Event, options: Options) -> tuple[DesignPoints, tuple[s
 
     There is none only if the mean assembly fails and no search found one that works.
     """
-    last_call = event.calls + allowance(event, options)
+    calls = allowance(event, options)
+    last_call = event.calls + calls - 1
     rows = np.arange(len(event.states.labels))
     origin = np.zeros((event.size, len(rows)))
     # A report starts afresh, so that it does not depend on the designs that came before.
@@ -39,11 +41,11 @@ def design_points(event: Event, options: Options) -> tuple[DesignPoints, tuple[s
         points = _with_restarts(event, options, points, last_call)
     options.memory["form"] = np.where(points.converged, points.u, 0.0)
     if not points.on_limit.any() and (event.margins(origin[:, :1]) >= 0).all():
-        if event.calls + (event.size + 3) * len(rows) > last_call:
-            raise NotApplicable("the budget of calls ran out before the most likely failure was found")
-        raise NotApplicable(
-            "no most likely failure was found: the limit is out of reach, or the requirement has no slope towards it"
-        )
+        if event.calls + (calls_per_slope(event) + HALVINGS) * len(rows) > last_call:
+            raise out_of_calls(calls, (calls_per_slope(event) + 1) * len(rows))
+        if (seen := nearest_seen(event, options.rng(3), last_call - event.calls)) is None:
+            raise NotApplicable("no most likely failure was found: the limit seems to be out of reach")
+        return seen, (f"no slope leads to the limit, as at kinks or jumps, so the rate is only a guess; {ADVICE}",)
     warnings = () if options.purpose == "steer" else _doubts(event, points, flat)
     return points.take(np.flatnonzero(points.on_limit)), warnings
 
@@ -60,7 +62,7 @@ def _with_restarts(event: Event, options: Options, points: DesignPoints, last_ca
     return found.take(order[np.unique(found.rows[order], return_index=True)[1]])
 
 
-def _doubts(event: Event, points: DesignPoints, flat: Array) -> tuple[str, ...]:
+def _doubts(event: Event, points: DesignPoints, flat: Mask) -> tuple[str, ...]:
     def named(rows: Indices) -> str:
         return ", ".join(f"'{event.states.labels[row]}'" for row in rows)
 

@@ -46,6 +46,16 @@ class Planes(NamedTuple):
         return Mode(index, self.by_width[k], self.by_middle[k], index * self.normals[k])
 
 
+def square_to(u: Array, space: Space) -> Planes:
+    """The plane through each point that faces the origin, moving with the design as a linear margin would."""
+    indices = np.linalg.norm(u, axis=0)
+    by_z = -u / indices if space.factor is None else np.linalg.pinv(space.factor).T @ (-u / indices)
+    slopes = Space(space.laws, space.middles, space.widths).pull_back(space.correlate(u), np.ones_like(u))
+    by_input = by_z / np.where(slopes > 0, slopes, np.inf)
+    by_width, by_middle = space.motion(u)
+    return Planes((u / indices).T, indices, (by_input * by_width).T, (by_input * by_middle).T)
+
+
 class Union(NamedTuple):
     modes: tuple[Mode, ...]
     spread: float

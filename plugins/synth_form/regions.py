@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import log_ndtr
 
 from synth.plugin import Array, Event, Indices, Options
-from synth_form.planes import distinct
+from synth_form.planes import distinct, square_to
 from synth_form.search import DesignPoints, search
 from synth_mc.effort import calls_in, calls_per_slope, probing
 from synth_mc.failures import Failures
@@ -17,6 +17,7 @@ SAME_REGION = 0.95
 """The cosine between two directions that lead to one region."""
 NEGLIGIBLE = 1e-5
 CALLS_PER_SEARCH = 12
+BISECTIONS = 12
 MOST_REGIONS = 80
 MOST_NUMBERS = 50_000
 
@@ -26,6 +27,22 @@ def scan(event: Event, rng: np.random.Generator, count: int) -> Failures:
     u = rng.standard_normal((event.size, count)) * np.geomspace(1, WIDEST, count)
     with probing(event):
         return Failures.among(u, event.margins(u))
+
+
+def nearest_seen(event: Event, rng: np.random.Generator, calls: int) -> DesignPoints | None:
+    """A last resort where no slope leads to the limit, as at a corner or a cliff: the nearest failure of a scan."""
+    leads = scan(event, rng, max(1, min(4096, calls // 2)))
+    if not (leads := leads.take(slice(min(64, calls // 2 // BISECTIONS)))).number:
+        return None
+    works, fails = np.zeros_like(leads.u), leads.u
+    with probing(event):
+        for _ in range(BISECTIONS):
+            middle = (works + fails) / 2
+            failed = (event.margins(middle) < 0).any(axis=0)
+            works, fails = np.where(failed, works, middle), np.where(failed, middle, fails)
+    nearest = np.argsort(np.linalg.norm(fails, axis=0))[:1]
+    u = fails[:, nearest]
+    return DesignPoints(u, leads.rows[nearest], square_to(u, event.space), np.zeros(1, bool), np.ones(1, bool))
 
 
 def all_design_points(event: Event, options: Options, calls: int, leads: Failures | None = None) -> DesignPoints:
@@ -55,7 +72,8 @@ def all_design_points(event: Event, options: Options, calls: int, leads: Failure
 
 def design_points_from(event: Event, starts: Array, rows: Indices, calls: int) -> DesignPoints:
     """The distinct design points reached from these starts: each margin's nearest, and any other that matters."""
-    points = search(event, starts, rows, calls, iterations=25)
+    paid = max(len(event.states.labels), (calls // (calls_per_slope(event) + 2)))
+    points = search(event, starts[:, :paid], rows[:paid], calls - 1, iterations=25)
     with probing(event):
         mean_works = event.margins(np.zeros((event.size, 1)))[points.rows, 0] >= 0
     # The far side of a small region is also square to the origin, but faces the wrong way.

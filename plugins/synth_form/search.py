@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from synth.plugin import Array, Event, Indices, Slopes
+from synth.plugin import Array, Event, Indices, Mask, NotApplicable, Slopes
 from synth_form.planes import Planes
 from synth_mc.effort import calls_per_slope, probing
 
@@ -28,8 +28,8 @@ class DesignPoints(NamedTuple):
     u: Array
     rows: Indices
     planes: Planes
-    converged: Array
-    on_limit: Array
+    converged: Mask
+    on_limit: Mask
     """Whether the search reached the limit, if not its nearest point, as happens at a kink."""
 
     def take(self, chosen: Indices) -> DesignPoints:
@@ -47,19 +47,27 @@ class DesignPoints(NamedTuple):
 
 
 def search(event: Event, starts: Array, rows: Indices, calls: int, iterations: int = ITERATIONS) -> DesignPoints:
-    """One search from each start, on the margin of its row, within about `calls` calls."""
+    """One search from each start, on the margin of its row, within `calls` calls."""
     with np.errstate(all="ignore"), probing(event):
+        last_call, cost = event.calls + calls, calls_per_slope(event)
+        if (cost + 1) * len(rows) > calls:
+            raise out_of_calls(calls, (cost + 1) * len(rows))
         walk = _Walk(event, starts, rows)
-        last_call = event.calls + calls - 2 * len(rows)
-        cost = 1 if event.states.smooth else calls_per_slope(event)
         going = np.flatnonzero(np.isfinite(walk.margins))
         for left in reversed(range(iterations)):
             if len(going):
                 going = walk.linearise(going)
-            if not (len(going) and left) or event.calls + (cost + 2) * len(going) > last_call:
+            if not (len(going) and left) or event.calls + (cost + HALVINGS) * len(going) > last_call:
                 break
             going = walk.advance(going)
         return walk.result()
+
+
+def out_of_calls(calls: int, needed: int) -> NotApplicable:
+    return NotApplicable(
+        f"the budget of calls is too small to find the most likely failure: {max(calls, 0)} were left, and each step "
+        f"of the search takes about {needed}; --max-calls raises the budget"
+    )
 
 
 def _dot(a: Array, b: Array) -> Array:

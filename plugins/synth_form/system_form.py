@@ -27,7 +27,7 @@ def system_form(event: Event, options: Options) -> Estimate:
     parts, warnings = [points.planes.take(np.flatnonzero(points.converged))], doubts_about_laws(event)
     stuck = np.flatnonzero(~points.converged)
     affordable = (start + calls - event.calls) // (CALLS_PER_CORNER * (calls_per_slope(event) + 1))
-    unresolved = []
+    unresolved: list[Planes] = []
     with probing(event), np.errstate(all="ignore"):
         for number, k in enumerate(stuck):
             tried = number < min(MOST_CORNERS, affordable)

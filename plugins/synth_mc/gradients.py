@@ -14,7 +14,7 @@ import math
 
 import numpy as np
 
-from synth.plugin import Array, Event, Indices, Mode, Space
+from synth.plugin import Array, Event, Indices, Mask, Mode, Space
 from synth_mc.effort import calls_in, calls_per_slope, probing
 from synth_mc.failures import Failures, effective_number, resample
 from synth_mc.slopes import dimensions_of, length_of, margins_after, slopes_by_dimension
@@ -40,7 +40,7 @@ def gradient_calls(event: Event, sampling_calls: int, left: int | None = None) -
 def modes_of(
     event: Event, failures: Failures, rate: float, calls: int, groups: Indices | None = None
 ) -> tuple[Mode, ...]:
-    """Share `rate` among groups of failures, by default one per margin, using at most about `calls` calls."""
+    """Share `rate` among groups of failures, by default one per margin, using at most `calls` calls."""
     if rate <= 0 or not failures.weights.any():
         return ()
     calls = max(calls, 0)
@@ -51,10 +51,11 @@ def modes_of(
         return (Mode.from_rate(rate, *np.zeros((3, event.size))),)
     failures = failures.totalling(1.0)
     members = _members(failures.rows if groups is None else groups, failures.weights)
+    last_call = event.calls + calls
     with probing(event):
-        flows = _pathwise(event, failures, members, calls) if rate < 0.5 else None
+        flows = _pathwise(event, failures, members, 2 * calls // 3) if rate < 0.5 else None
         if flows is None:
-            flows = _without_slopes(event, failures, members, calls)
+            flows = _without_slopes(event, failures, members, last_call - event.calls)
     shares = members @ failures.weights
     points = (members * failures.weights) @ failures.u.T
     return tuple(
@@ -104,7 +105,7 @@ def _on_the_limit(failures: Failures, count: int) -> tuple[Indices, Array]:
         edge = int(np.clip(np.searchsorted(total, BAND * total[-1]), min(5, len(own) - 1), len(own) - 1))
         # The density falls off about exponentially past the limit, so its mean over the band is too low.
         density = total[edge - 1] / -failures.margins[own[edge]] * (1 + total[edge - 1] / total[-1] / 2)
-        nearest = own[: min(edge, round(count * len(own) / failures.number))]
+        nearest = own[: min(edge, count * len(own) // failures.number)]
         if len(nearest):
             near.append(nearest)
             densities.append(density * failures.weights[nearest] / total[len(nearest) - 1])
@@ -144,11 +145,11 @@ def _without_slopes(event: Event, failures: Failures, members: Array, calls: int
     groups = [g for g in dimensions_of(event, np.arange(event.size)) if not scored[g].all() or len(g) > most_draws]
     if not groups:
         return flows
-    count = min(MOST_POINTS // 2, calls // (6 * len(groups)))
+    count = min(MOST_POINTS // 2, calls // (8 * len(groups)))
     if count >= 2 * FEWEST_POINTS and not any(scored[group].all() for group in groups):
         chosen = resample(failures.weights, count)
         for group in groups:
-            crossed = _crossings(event, failures.u[:, chosen], group) @ members[:, chosen].T
+            crossed = _crossings(event, failures.u[:, chosen], group, calls // len(groups)) @ members[:, chosen].T
             flows[:, :, group] = crossed[:, :, None] / count / len(group)
         return flows
     near, density = _on_the_limit(failures, min(MOST_POINTS, calls // (2 * len(groups))))
@@ -159,7 +160,7 @@ def _without_slopes(event: Event, failures: Failures, members: Array, calls: int
     return flows
 
 
-def _has_score(space: Space) -> Array:
+def _has_score(space: Space) -> Mask:
     unbounded = np.array([law.support == (-np.inf, np.inf) for law in space.laws], dtype=bool) & (space.sds > 0)
     if space.factor is None:
         return unbounded
@@ -167,7 +168,7 @@ def _has_score(space: Space) -> Array:
     return unbounded & ~(space.factor[tied] @ space.factor.T != 0).any(axis=0)
 
 
-def _scores(space: Space, u: Array, scored: Array) -> Array:
+def _scores(space: Space, u: Array, scored: Mask) -> Array:
     """d ln density by ln width and by middle, of shape (2, scored inputs, samples)."""
     z = space.correlate(u)
     pull = u if space.factor is None else np.linalg.pinv(space.factor).T @ u
@@ -183,9 +184,9 @@ def _scores(space: Space, u: Array, scored: Array) -> Array:
     return (ahead + behind) / 2 * pull[scored] - (ahead - behind) / (2 * step)
 
 
-def _crossings(event: Event, u: Array, inputs: Indices) -> Array:
+def _crossings(event: Event, u: Array, inputs: Indices, calls: int) -> Array:
     """Each failure's part in d ln rate by the ln width and the middle of these inputs, of shape (2, samples)."""
-    parts = []
+    parts, retries = [], calls // (2 * u.shape[1]) - 2
     for stretch, shift in ((1.0, 0.0), (0.0, 2 * length_of(event.space, inputs[0]))):
         step = 0.03
         while True:
@@ -193,8 +194,8 @@ def _crossings(event: Event, u: Array, inputs: Indices) -> Array:
                 (margins_after(event, u, inputs, by * stretch, by * shift) >= 0).all(axis=0) for by in (step, -step)
             )
             share = max(ahead.mean(), behind.mean())
-            if share < 0.3 or step < 1e-5:
+            if share < 0.3 or step < 1e-5 or retries < 1:
                 break
-            step /= 4
+            step, retries = step / 4, retries - 1
         parts.append((behind.astype(float) - ahead) / step / (shift or 1.0) * (1 + share / 2))
     return np.array(parts)

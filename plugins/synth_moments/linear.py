@@ -16,6 +16,7 @@ CERTAIN = -40.0
 
 
 def estimate(event: Event, options: Options) -> Estimate:
+    """The usual statistical stack-up: a linear margin with a normal law, from the slopes at the means."""
     check_budget(event, options, points=1)
     count = len(event.states.labels)
     with standardised(event) as plain:

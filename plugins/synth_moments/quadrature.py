@@ -11,6 +11,7 @@ from synth_moments.pairs import SIDES, pair_points
 
 
 def estimate(event: Event, options: Options) -> Estimate:
+    """Four moments from Evans's rule on pairs of dimensions, and a fitted tail; an approximation."""
     check_size(event, options, 2 * event.size**2 + 1, instead="linear or auto")
     levels, shares = three_levels(event.space)
     ends, shares = levels[:, ::2], shares[:, ::2]

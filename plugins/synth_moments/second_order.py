@@ -17,6 +17,7 @@ from synth_moments.pairs import pair_points
 
 
 def estimate(event: Event, options: Options) -> Estimate:
+    """Four moments of a quadratic about the means, and a fitted tail; an approximation."""
     check_size(event, options, 2 * event.size**2 + 1, instead="linear or auto")
     # Differences over a whole sigma, so that the noise of a black box does not pass for curvature.
     points = pair_points(np.tile([-1.0, 1.0], (event.size, 1)))

@@ -10,6 +10,7 @@ from synth_moments.inputs import three_levels
 
 
 def estimate(event: Event, options: Options) -> Estimate:
+    """Four moments from three levels of every dimension, and a fitted tail; for at most 11 dimensions."""
     varying = np.flatnonzero(event.space.sds > 0)
     count = 3 ** len(varying)
     check_size(event, options, count, instead="quadrature or auto")

@@ -25,6 +25,7 @@ class Survey:
 
     def __init__(self, event: Event, fan: Fan, options: Options) -> None:
         self.event, self.fan, self.options = event, fan, options
+        self.calls = 0
         self.rays = np.zeros(fan.groups)
         self.masses = np.zeros((fan.groups, SHIFTS))
         self.largest = np.zeros(fan.groups)
@@ -33,8 +34,10 @@ class Survey:
 
     def extend(self, count: int) -> None:
         rays, groups = self.fan.draw(count)
+        before = self.event.calls
         with probing(self.event):
             stretches, crossings = trace(self.event, rays)
+        self.calls += self.event.calls - before
         masses = self.fan.mass(stretches.low, stretches.high)
         by_ray = np.bincount(stretches.ray, masses, len(groups))
         np.add.at(self.masses, (groups, np.arange(len(groups)) % SHIFTS), by_ray)
@@ -58,9 +61,10 @@ class Survey:
         return math.hypot(spread_of_mean((self.masses / self.rays[:, None]).sum(axis=0)), unseen)
 
     def modes(self, calls: int) -> tuple[Mode, ...]:
+        last_call = self.event.calls + calls
         with probing(self.event):
-            modes = self._modes_from_slopes(calls)
-        return self._modes_from_failures(calls) if modes is None else modes
+            modes = self._modes_from_slopes(3 * calls // 4)
+        return self._modes_from_failures(last_call - self.event.calls) if modes is None else modes
 
     def _kept_weights(self) -> Array:
         """What turns a sum over the kept rays of each group into its rate."""
@@ -128,14 +132,14 @@ def sample_along(event: Event, options: Options, fan: Fan, method: str, precisio
     """Double the rays until the rate is precise enough or the calls run out."""
     start = event.calls
     per_ray = fan.points + CALLS_PER_ROOT + 1
-    require(calls, per_ray * 2 * SHIFTS * fan.groups)
+    require(calls, per_ray * 4 * SHIFTS * fan.groups)
     survey = Survey(event, fan, options)
     audit = None
     if (witnesses := options.memory.get("witnesses")) is not None:
         heard = min(256 if options.purpose == "steer" else 1024 if event.states.smooth else 2048, calls // 4 // per_ray)
         audit = audited(event, fan, witnesses, heard, options.rng(6))
     first_count = np.clip(calls_in(event, 5e-4) // per_ray, 128, 1024) if options.purpose == "steer" else 512
-    count = min(int(first_count), (calls - (event.calls - start)) // per_ray)
+    count = min(int(first_count), (calls - (event.calls - start)) // per_ray // 2)
     scatter = 0.0
     while True:
         for first in range(0, max(count, 1), block_size(event)):
@@ -146,6 +150,7 @@ def sample_along(event: Event, options: Options, fan: Fan, method: str, precisio
         spread = scatter + (audit.unseen(survey.rays.sum()) if audit else 0.0)
         wanted = wanted_precision(options, precision, rate)
         options.progress(min(1.0, max((wanted / spread) ** 2, (event.calls - start) / max(calls, 1))))
+        per_ray = max(per_ray, math.ceil(survey.calls / survey.rays.sum()))
         count = min(int(survey.rays.sum()), (7 * calls // 8 - (event.calls - start)) // per_ray)
         if spread <= wanted or count < max(2 * SHIFTS * fan.groups, survey.rays.sum() / 4):
             break

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from synth.plugin import Array, Event
+from synth.plugin import Array, Event, Mask
 
 ACCEPTANCE = 0.4
 
@@ -24,7 +24,7 @@ class Walker:
         self.stride: Array | float = 0.5
 
     def walk(
-        self, u: Array, margins: Array, inside: Callable[[Array], Array], steps: int
+        self, u: Array, margins: Array, inside: Callable[[Array], Mask], steps: int
     ) -> Iterator[tuple[Array, Array]]:
         """The points and their margins after each step. `inside` tells from margins which points are in the region."""
         for _ in range(steps):

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import log_ndtr
 
-from synth.plugin import Array, Event, Options
+from synth.plugin import Array, Event, Mask, Options
 from synth_form.regions import all_design_points, scan
 from synth_form.search import DesignPoints
 from synth_mc.effort import calls_in, calls_per_slope, probing
@@ -101,7 +101,7 @@ def _drifted(event: Event, leads: Failures, chains: int, rng: np.random.Generato
     chosen = np.unique(np.round(np.linspace(0, 1, chains) ** 3 * (leads.number - chains)).astype(int) + range(chains))
     with probing(event):
         u, margins = _pulled_in(event, leads.u[:, chosen])
-        walk = Walker(event, rng, apart=True).walk(u, margins, lambda found: (found < 0).any(axis=0), DRIFT_STEPS)
+        walk = Walker(event, rng, apart=True).walk(u, margins, _fails, DRIFT_STEPS)
         states = np.stack([u for u, _ in walk][DRIFT_STEPS // 2 :], axis=2)
     # A chain that stays far out is in a region too unlikely to matter.
     distances = np.square(states).sum(axis=0).mean(axis=1)
@@ -111,11 +111,15 @@ def _drifted(event: Event, leads: Failures, chains: int, rng: np.random.Generato
     return best_fit(points, np.repeat(weights[order], states.shape[2]), rng, worth=0.2, most=16)
 
 
+def _fails(margins: Array) -> Mask:
+    return np.asarray((margins < 0).any(axis=0))
+
+
 def _pulled_in(event: Event, u: Array) -> tuple[Array, Array]:
     """Each failure, moved towards the origin as far as it still fails."""
     margins = event.margins(u)
     for factor in (0.5, 0.7, 0.7, 0.85, 0.85, 0.93, 0.97):
         found = event.margins(factor * u)
-        fails = (found < 0).any(axis=0)
+        fails = _fails(found)
         u, margins = np.where(fails, factor * u, u), np.where(fails, found, margins)
     return u, margins

@@ -15,7 +15,7 @@ from synth.plugin import Array, Estimate, Event, Indices, NotApplicable, Options
 from synth_form.planes import cell_start
 from synth_form.regions import all_design_points, design_points_from
 from synth_form.search import DesignPoints
-from synth_mc.effort import allowance, probing
+from synth_mc.effort import FEWEST_CALLS, allowance, probing, require
 from synth_mc.lattice import SHIFTS, Lattice
 from synth_sampling.along import sample_along
 from synth_sampling.rays import Rays
@@ -31,6 +31,7 @@ def line(event: Event, options: Options) -> Estimate:
     """Integrates along lines towards each failure region; very precise where the limit is nearly flat."""
     start = event.calls
     calls = allowance(event, options, SECONDS)
+    require(calls, FEWEST_CALLS)
     points = _regions(event, options, calls // 3)
     normals, indices = points.axes()
     if abs(indices[0]) > (UNDERFLOW if indices[0] > 0 else 6):

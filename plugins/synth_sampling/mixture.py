@@ -114,7 +114,7 @@ def refit(mixture: Mixture, u: Array, weights: Array, rng: np.random.Generator) 
     """One step of expectation-maximisation. A component with too few points to improve on it stays as it is."""
     parts = mixture.log_parts(u)
     labels = (parts + rng.gumbel(size=parts.shape)).argmax(axis=0)
-    totals = np.bincount(labels, weights, len(parts))
+    totals = np.bincount(labels, weights, len(parts)).astype(float)
     kept = np.flatnonzero(totals > 1e-4 * totals.max())
     components = []
     for k in kept:
@@ -135,7 +135,7 @@ def best_fit(u: Array, weights: Array, rng: np.random.Generator, worth: float = 
     if enough < 2 or not (even[:cut].any() and even[cut:].any()):
         return fit(u, weights, np.zeros(len(weights), dtype=np.intp), worth)
     best, best_count, best_loss = np.zeros(len(weights), dtype=np.intp), 1, math.inf
-    for count in 2 ** np.arange(int(math.log2(enough)) + 1):
+    for count in (2**power for power in range(int(math.log2(enough)) + 1)):
         labels = _nearest(features, _centres(features[:, resample(even[:cut], min(cut, 3000))], count, rng))
         trial = fit(u[:, :cut], even[:cut], labels[:cut], worth)
         loss = float(even[cut:] @ trial.log_weights(u[:, cut:]) / even[cut:].sum())

@@ -132,5 +132,6 @@ def _roots(
             roots[going] = t
             jumps[going] = ~met & ~(np.isfinite(rise[going]) & (np.abs(at_t) < 1e-3 * rise[going]))
             left_open = ~met & (np.abs(b - a) > ROOT_TOLERANCE)
-            going, a, at_a, b, at_b = (part[left_open] for part in (going, a, at_a, b, at_b))
+            going = going[left_open]
+            a, at_a, b, at_b = (part[left_open] for part in (a, at_a, b, at_b))
     return roots, jumps

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import stdtrit
 
-from synth.plugin import Array, Estimate, Event, Indices, Options
+from synth.plugin import Array, Estimate, Event, Indices, Mask, Options
 from synth_mc.effort import FEWEST_CALLS, allowance, probing, require, wanted_precision
 from synth_mc.failures import Failures, effective_number, no_failures
 from synth_mc.gradients import gradient_calls, modes_of
@@ -49,7 +49,7 @@ def subset(event: Event, options: Options) -> Estimate:
         before = event.calls
         run = descend(event, options.rng(len(families)), count, start + calls - before)
         drawn += count
-        families.append(count * np.bincount(run.ancestors, run.failures.weights))
+        families.append(np.bincount(run.ancestors, count * run.failures.weights).astype(float))
         failures = failures.plus(run.failures._replace(weights=count * run.failures.weights))
         rate, spread = _pooled(np.concatenate(families), drawn)
         wanted = wanted_precision(options, PRECISION[options.purpose], rate)
@@ -89,7 +89,7 @@ def descend(event: Event, rng: np.random.Generator, count: int, calls: int) -> D
             seeds = np.repeat(seeds, max(1, rank // len(seeds)))
             steps = max(1, count // len(seeds))
 
-            def below(found: Array, level: float = level) -> Array:
+            def below(found: Array, level: float = level) -> Mask:
                 return (found / scales).min(axis=0) < level
 
             states = list(walker.walk(u[:, seeds], margins[:, seeds], below, steps))

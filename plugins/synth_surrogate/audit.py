@@ -62,5 +62,5 @@ def _on_the_limit(fitted: Event, pool: Candidates, count: int, rng: np.random.Ge
     margins = fitted.margins(pool.u)
     steepness = np.linalg.norm(fitted.slopes(pool.u, margins.argmin(axis=0)).by_u, axis=0)
     weights = pool.weights * (np.abs(margins.min(axis=0)) < BAND * steepness)
-    count = min(count, np.count_nonzero(weights))
+    count = min(count, int(np.count_nonzero(weights)))
     return pool.u[:, rng.choice(len(weights), count, replace=False, p=weights / weights.sum()) if count else []]

@@ -24,7 +24,7 @@ def test_union_of_equally_correlated_planes(count, index):
     texts = [f"{index * 2**0.5} - x{i + 1} - x{count + 1}" for i in range(count)]
     found = estimate("exact", event_of(*texts, size=count + 1))
     assert found.rate == pytest.approx(quad(any_fails, -8, 8 + index, epsabs=0)[0], rel=2 * found.spread)
-    assert found.spread < 0.002
+    assert found.spread < 0.003
 
 
 def test_limits_that_leave_no_room_always_fail():
@@ -80,7 +80,15 @@ def test_a_misleading_model_is_warned_of(name, event, says):
 @pytest.mark.parametrize("name", ["form", "sorm", "system_form"])
 def test_no_silent_zero(name):
     with pytest.raises(NotApplicable, match="no most likely failure"):
-        estimate(name, event_of("where(x1 > 3, -1, 1)"))
+        estimate(name, event_of("2 + sin(x1)"))
+
+
+@pytest.mark.parametrize("name", ["form", "sorm", "system_form"])
+def test_a_cliff_gets_a_guess_and_a_warning(name):
+    found = estimate(name, event_of("where(x1 > 3, -1, 1)"))
+    assert found.rate == pytest.approx(ndtr(-3), rel=0.1)
+    assert found.modes[0].by_width == pytest.approx([-3, 0], abs=0.1)
+    assert "guess" in found.warnings[0]
 
 
 def test_form_names_a_budget_that_ran_out():

@@ -42,7 +42,7 @@ def test_the_budget_holds_and_calls_are_counted(name, budget):
         assert estimate(name, event, max_calls=budget).calls == event.calls
     except NotApplicable:
         assert budget <= 3000
-    assert event.states.evaluated == event.calls <= budget * 1.02 + 10
+    assert event.states.evaluated == event.calls <= budget
 
 
 @pytest.mark.parametrize("name", ["mc", "importance", "auto"])
