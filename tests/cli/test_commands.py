@@ -183,3 +183,9 @@ def test_a_stopped_run_keeps_its_iterations(tmp_path, number, status):
     assert db.execute("SELECT status FROM runs").fetchall() == [(status,)]
     assert db.execute("SELECT count(*) FROM iterations").fetchone() == (2,)
     db.close()
+
+
+def test_a_moved_nominal_is_written_as_on_a_drawing(tmp_path):
+    assert invoke(["optimize", str(CONFIGS / "grades.toml"), "--out", "drawing.toml"]) == 0
+    fork = tomllib.loads((tmp_path / "drawing.toml").read_text(encoding="utf-8"))["dimensions"]["fork"]
+    assert (fork["nominal"], len(fork["tolerance"])) == (30.15, len("±0.067"))
