@@ -14,6 +14,7 @@ from scipy.special import ndtri
 
 from synth.plugin import Estimate, Event, Mode, NotApplicable, Options
 from synth.plugin.estimate import HIGHEST_RATE
+from synth_gears.method.draws import Draws
 from synth_gears.method.worst import CHUNK, Worst
 from synth_gears.model.states import GearStates
 from synth_mc.effort import allowance, calls_in
@@ -27,7 +28,8 @@ FIRST_SAMPLES = 2 * CHUNK
 KEPT_PER_FAILURE = 20
 MOST_NUMBERS_KEPT = 40_000_000
 FEWEST_FAILURES = 30
-FAR_INSIDE = 30
+INSIDE, FAR_INSIDE = 3, 30
+"""Sampling stops once the rate is surely so many times below its limit: when steering, and else."""
 LEAST_RANK = 100
 BAND = 0.2
 """Half the width, in reliability index, of the samples that give the slope at the limit."""
@@ -45,11 +47,11 @@ def two_level(event: Event, options: Options) -> Estimate:
         mode = _fitted_mode(worst, failed)
         interval = around(mode.rate, Z95 / math.sqrt(max(failed, LEAST_RANK)))
         return Estimate("two_level", (mode,), "sampled", interval, event.calls - start)
-    if failed < FEWEST_FAILURES and interval[1] > (options.limit or 0) / 3:
+    # Other methods reach rarer failures, but take each tooth from a lot of its own.
+    if failed < FEWEST_FAILURES and interval[1] > (options.limit or 0) / INSIDE and not worst.draws.share_lots:
         raise NotApplicable(f"only {failed} of {drawn:,} samples failed")
-    index = -float(ndtri(min(failed / drawn, HIGHEST_RATE)))
-    modes = (replace(_fitted_mode(worst, failed), index=index),) if failed else ()
-    check = _check(event, options) if options.purpose == "report" else None
+    modes = (_at_rate(_fitted_mode(worst, failed), failed / drawn),) if failed else ()
+    check = _check(event, worst.draws, modes, options) if options.purpose == "report" else None
     note = f"{failed:,} of {drawn:,} random pairs failed; a rough meshing chose those to mesh in full"
     return Estimate("two_level", modes, "sampled", interval, event.calls - start, note, check=check)
 
@@ -69,6 +71,8 @@ def _sample(event: Event, rough_event: Event, options: Options) -> tuple[Worst, 
         worst.draw(min(total, max(FIRST_SAMPLES, 2 * worst.drawn)))
         failed = int(np.sum(worst.judged()[0] < 0))
         if not failed and options.limit and wilson(0, worst.drawn)[1] < options.limit / FAR_INSIDE:
+            break
+        if options.purpose == "steer" and options.limit and wilson(failed, worst.drawn)[1] < options.limit / INSIDE:
             break
     event.calls += worst.drawn
     return worst, failed
@@ -92,8 +96,19 @@ def _fitted_mode(worst: Worst, failed: int) -> Mode:
     return Mode(float(middle / spread), growth * by_width / spread, by_middle / spread)
 
 
-def _check(event: Event, options: Options) -> Estimate:
+def _at_rate(mode: Mode, rate: float) -> Mode:
+    return replace(mode, index=-float(ndtri(min(rate, HIGHEST_RATE))))
+
+
+def _check(event: Event, draws: Draws, modes: tuple[Mode, ...], options: Options) -> Estimate:
     """By the full model alone, on other samples."""
     calls = min(calls_in(event, CHECK_SECONDS), options.max_calls or 10**9)
-    seed = int(options.rng(0, 1).integers(2**32))
-    return options.methods("mc")(event, replace(options, seed=seed, purpose="check", max_calls=calls, memory={}))
+    options = replace(options, seed=int(options.rng(0, 1).integers(2**32)), purpose="check", max_calls=calls, memory={})
+    if not draws.share_lots:
+        return options.methods("mc")(event, options)
+    drawn = failed = 0
+    while drawn < calls and failed < FAILURES_WANTED["check"]:
+        margins = event.margins(draws(options.rng(drawn), min(CHUNK, calls - drawn))).min(axis=0)
+        drawn, failed = drawn + len(margins), failed + int(np.sum(margins < 0))
+    mode = modes[0] if modes else Mode(0.0, np.zeros(event.size), np.zeros(event.size))
+    return Estimate("mc", (_at_rate(mode, failed / drawn),) if failed else (), "sampled", wilson(failed, drawn), drawn)

@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from synth.plugin import Array, Event, Indices, NotApplicable, Options, Slopes
+from synth_gears.method.draws import Draws
 
 CHUNK = 1000
 CHUNKS_PER_ROUND = 16
@@ -18,7 +19,7 @@ class Worst:
 
     def __init__(self, event: Event, rough_event: Event, options: Options, kept: int) -> None:
         self.event, self.rough_event, self.options, self._kept = event, rough_event, options, kept
-        self.drawn = 0
+        self.draws, self.drawn = Draws(event), 0
         self._points, self._rough, self._full = np.empty((0, event.size)), np.empty(0), np.empty((2, 0))
 
     def draw(self, total: int) -> None:
@@ -27,7 +28,7 @@ class Worst:
             starts = range(self.drawn, min(total, self.drawn + CHUNK * CHUNKS_PER_ROUND), CHUNK)
             jobs = [(self.options.rng(start // CHUNK), min(CHUNK, total - start)) for start in starts]
             bar = self._rough[-1] if len(self._rough) == self._kept else np.inf
-            parts = list(self.options.map(partial(_rough_margins, self.rough_event, bar), jobs))
+            parts = list(self.options.map(partial(_rough_margins, self.rough_event, self.draws, bar), jobs))
             rough = np.concatenate([self._rough, *(margins for _, margins in parts)])
             order = np.argsort(rough, kind="stable")[: self._kept]
             self._points = np.concatenate([self._points, *(points for points, _ in parts)])[order]
@@ -68,9 +69,8 @@ class Worst:
         return self._full[0, :count]
 
 
-def _rough_margins(event: Event, bar: float, job: tuple[np.random.Generator, int]) -> tuple[Array, Array]:
-    rng, count = job
-    u = rng.standard_normal((event.size, count))
+def _rough_margins(event: Event, draws: Draws, bar: float, job: tuple[np.random.Generator, int]) -> tuple[Array, Array]:
+    u = draws(*job)
     margins = event.fresh().margins(u).min(axis=0)
     return u.T[margins < bar], margins[margins < bar]
 

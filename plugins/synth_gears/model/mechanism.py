@@ -28,6 +28,8 @@ from synth_gears.model.terms import read_production
 MAX_CYCLE = 20_000
 MAX_OVERLAP_RATIO = 8
 MAX_TILT = 0.01
+MOST_INPUTS_FOR_LINES = 12
+STEADY_LOTS = ("centred", "worst", "fixed")
 # These two are in modules.
 MAX_CROWNING = 0.05
 JAM_ALLOWED = 1e-3
@@ -64,7 +66,10 @@ class Gears(Mechanism):
             cause = "backlash needs both flanks, and a point file holds only the drive flanks"
             raise InputError(cause, place=place, remedy="Put it on a second mechanism, without points.")
         production = self.production(sides_of(names))
-        return GearStates(requirement, formula, production, self.sampler(names, production))
+        states = GearStates(requirement, formula, production, self.sampler(names, production))
+        if len(states.inputs) > MOST_INPUTS_FOR_LINES or self._copies_random_lots(production):
+            states.method = "two_level"
+        return states
 
     @property
     def name(self) -> str:
@@ -82,6 +87,10 @@ class Gears(Mechanism):
         """One sample, with every dimension at the middle of its zone."""
         dimensions = self.scope.problem.dimensions
         return np.reshape([dimensions[i.name].middle if i.kind == "value" else 0.0 for i in production.inputs], (-1, 1))
+
+    def _copies_random_lots(self, production: Production) -> bool:
+        copied = [self.scope.problem.dimensions[own.name] for own in production.inputs if own.draw]
+        return any(made.lots.model not in STEADY_LOTS for own in copied for made in (own, *own.alternatives.values()))
 
     def _pair(self) -> Pair:
         table = self.table

@@ -12,7 +12,6 @@ from synth_gears.contact.sampler import Sampler
 from synth_gears.model.production import Production
 
 SECONDS_PER_INPUT = 2e-8
-MOST_INPUTS_FOR_LINES = 12
 
 
 class GearStates(LimitStates):
@@ -28,7 +27,6 @@ class GearStates(LimitStates):
         self._signs, self._limits = np.array([sides[label] for label in self.labels], dtype=float).reshape(-1, 2).T
         self.black_box = formula.black_box or any(term.source.formula.black_box for term in production.terms)
         self.seconds_per_sample = sampler.seconds_per_sample + SECONDS_PER_INPUT * len(self.inputs)
-        self.method = "two_level" if len(self.inputs) > MOST_INPUTS_FOR_LINES else None
 
     @cached_property
     def rough(self) -> GearStates:
