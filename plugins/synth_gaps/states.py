@@ -24,6 +24,7 @@ class GapStates(LimitStates):
     def __init__(self, plays: Sequence[Play], pilot: Pilot, findings: Sequence[Finding]) -> None:
         self.inputs, self.findings = pilot.inputs, tuple(findings)
         self.seconds_per_sample = sum(play.seconds_per_sample + 5e-8 for play in plays)
+        self.resolution = max(play.resolution for play in plays)
         self.method = None if any(play.is_warped for play in plays) else "situations"
 
     @abstractmethod
@@ -58,7 +59,7 @@ class Assembles(GapStates):
 
     def margins(self, x: Array) -> Array:
         if self.affine is None:
-            return self.play.slack(x)[None]
+            return self.play.slack(x)[None] + self.play.resolution
         return self.affine.matrix @ x + self.affine.offset[:, None]
 
     def explain(self, x: Array, rows: Indices) -> Explanation:
@@ -69,7 +70,7 @@ class Assembles(GapStates):
 
     def situations(self, x: Array, rows: Indices) -> list[tuple[str, ...]]:
         if self.affine is None:
-            return [tuple(self.play.touching(loads)) for loads in self.play.explain(x).loads.T]
+            return self.play.each_touching(self.play.explain(x).loads)
         return [tuple(self._touching[row]) for row in rows]
 
 
@@ -93,17 +94,20 @@ class StaysWithin(GapStates):
         super().__init__([limit.beyond for limit in limits], pilot, findings)
         self.limits = tuple(limits)
         self.labels = tuple(limit.label for limit in limits)
+        if all(isinstance(limit.beyond, Fixed) for limit in limits):
+            self.affine = Affine(np.zeros((len(limits), len(self.inputs))), np.ones(len(limits)))
 
     def margins(self, x: Array) -> Array:
-        return -np.array([limit.beyond.slack(x) for limit in self.limits])
+        # A position that only touches a limit is within it, and rounding must not decide that.
+        return np.array([limit.beyond.resolution - limit.beyond.slack(x) for limit in self.limits])
 
     def explain(self, x: Array, rows: Indices) -> Explanation:
         slack, gradient, loads = self._explain(x, rows, lambda limit: limit.beyond)
         return Explanation(-slack, -gradient, loads)
 
     def situations(self, x: Array, rows: Indices) -> list[tuple[str, ...]]:
-        loads = self._explain(x, rows, lambda limit: limit.excess).loads
-        touching = (self.limits[row].excess.touching(own) for row, own in zip(rows, loads.T, strict=True))
+        # Every limit's play has the same contacts.
+        touching = self.limits[0].excess.each_touching(self._explain(x, rows, lambda limit: limit.excess).loads)
         return [tuple(name for name in names if name != LIMIT) for names in touching]
 
     def values(self, x: Array) -> Array:

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
 from typing import Annotated, Any
 
 import numpy as np
@@ -14,15 +16,18 @@ from synth_gaps.formulas.rows import Rows, ScaledGaps, Travel, dimensions_of
 from synth_gaps.formulas.scales import natural_units
 from synth_gaps.lp.programme import Unbounded
 from synth_gaps.play import checks
-from synth_gaps.play.base import LOADED, Fixed, Play, listed
+from synth_gaps.play.base import AMPLE, Fixed, Play, listed
 from synth_gaps.play.curved import CurvedPlay
+from synth_gaps.play.gaps import Capped, Chosen
 from synth_gaps.play.linear import Contact, LinearPlay
+from synth_gaps.play.linkage import Linkage
 from synth_gaps.play.pilot import Pilot
 from synth_gaps.play.terms import Linear, Unknown
 from synth_gaps.states import LIMIT, Assembles, Limit, StaysWithin
 
 MOST_DISPLACEMENTS = 30
 MOST_CONTACTS = 1000
+CLEAR = "moving clear"
 
 
 class Displacement(Schema):
@@ -82,17 +87,16 @@ class Gaps(Mechanism):
     def _settle_assembly(self) -> Play:
         """Contacts that together state an equation can have no slack, so they are made firm."""
         model = _Model([self._rows(self._formulas, self._pilot)], self._names, self._travel, self._pilot)
+        equations: list[set[str]] = []
         while True:
-            try:
-                play = model.play(self._firm)
-            except Unbounded:
-                return Fixed(model.names, 1.0)
+            play = model.assembly(self._firm)
             if (jammed := checks.jammed(play, self._pilot, self.scope.place)) is not None:
                 raise self._cannot_assemble(jammed)
             loads = checks.always_tight(play, self._pilot)
-            tight = set() if loads is None else {play.contacts[row] for row in np.flatnonzero(loads > LOADED)}
-            if tight <= self._firm:
-                return play
+            tight = set() if loads is None else set(play.touching(loads)) - self._firm
+            if not tight:
+                return Linkage(play, reaches) if (reaches := model.reaches(equations)) else play
+            equations.append(tight)
             self._firm |= tight
 
     def _cannot_assemble(self, jammed: Sequence[str]) -> InputError:
@@ -130,10 +134,11 @@ class Gaps(Mechanism):
         names: list[str] = []
         for index, (name, text) in enumerate(self._texts.items()):
             own = f"{place}[{index}]" if name == str(index + 1) else f"{place}.{name}"
-            count = len(self.scope.names.conditions([text], own, self._displacements).labels)
+            count = len(self.scope.names.conditions(_inequalities(text), own, self._displacements).labels)
             names += checks.lettered(name, count)
             checks.refuse_past(len(names), MOST_CONTACTS, "contacts, counting each side of abs, min and max", place)
-        formulas = self.scope.names.conditions(list(self._texts.values()), place, self._displacements)
+        texts = [one for text in self._texts.values() for one in _inequalities(text)]
+        formulas = self.scope.names.conditions(texts, place, self._displacements)
         self._refuse_black_box(formulas, place)
         return formulas, names
 
@@ -159,26 +164,58 @@ class Gaps(Mechanism):
             raise InputError(cause, place=place, remedy="Write it as a formula.")
 
 
+def _inequalities(contact: str) -> list[str]:
+    """An equation is two of them. An `==` inside brackets is the condition of a `where`."""
+    for found in re.finditer("==", contact):
+        left, right = contact[: found.start()], contact[found.end() :]
+        if left.count("(") == left.count(")"):
+            return [f"{left}<={right}", f"{left}>={right}"]
+    return [contact]
+
+
 class _Model:
     """Rows in their natural units, from which plays are made with any contacts firm."""
 
     def __init__(self, parts: Sequence[Rows], names: Sequence[str], travel: Travel, pilot: Pilot) -> None:
-        self._parts, self._travel, self._pilot = parts, travel, pilot
+        self._travel, self._pilot = travel, pilot
         self._row_names = list(names)
         self.scales, self._steps = natural_units(parts, travel, pilot)
+        self._gaps = ScaledGaps(parts, travel, self.scales, self._steps)
         self._unknowns = [Unknown(name) for name in parts[0].displacements]
         linear = [terms for part in parts if (terms := part.as_linear(pilot)) is not None]
         self._contacts = self._linear_contacts(Linear.stack(linear)) if len(linear) == len(parts) else None
         self.names = self._row_names if self._contacts is None else [contact.name for contact in self._contacts]
 
-    def play(self, firm: Collection[str]) -> Play:
-        if all(name in firm for name in self.names):
-            return Fixed(self.names, 1.0)
-        if self._contacts is None:
-            gaps = ScaledGaps(self._parts, self._travel, self.scales, self._steps)
-            return CurvedPlay(gaps, self.names, [name in firm for name in self.names], self._pilot)
-        contacts = [contact._replace(firm=contact.name in firm) for contact in self._contacts]
-        return LinearPlay(contacts, self._unknowns, self._pilot)
+    def play(self, firm: Collection[str], *, capped: bool = False) -> Play:
+        """With `capped`, one more contact keeps the slack finite."""
+        if self._contacts is not None:
+            contacts = [contact._replace(firm=contact.name in firm) for contact in self._contacts]
+            return LinearPlay(contacts + [Contact(CLEAR, Linear.fixed(AMPLE))] * capped, self._unknowns, self._pilot)
+        names = self.names + [CLEAR] * capped
+        gaps = Capped(self._gaps, len(self.names)) if capped else self._gaps
+        return CurvedPlay(gaps, names, [name in firm for name in names], self._pilot)
+
+    def assembly(self, firm: Collection[str]) -> Play:
+        """Parts that can move clear at the middle of the zones always can, but only if everything is linear."""
+        if not all(name in firm for name in self.names):
+            with suppress(Unbounded):
+                return self.play(firm)
+        play = self.play(firm, capped=True)
+        return Fixed(self.names, AMPLE) if play.is_concave and play.slack(self._pilot.middle)[0] > 0 else play
+
+    def reaches(self, equations: Sequence[set[str]]) -> list[Play]:
+        """For each side of each non-linear equation, the play past it while the other equations hold."""
+        plays: list[Play] = []
+        for own in equations if self._contacts is None else ():
+            others = [row for row, name in enumerate(self.names) if any(name in one - own for one in equations)]
+            for side in sorted(own):
+                rows = [self.names.index(side), *others]
+                names, firm = [self.names[row] for row in rows], [row in others for row in rows]
+                with suppress(Unbounded):
+                    play = CurvedPlay(Chosen(self._gaps, rows), names, firm, self._pilot)
+                    if play.slack(self._pilot.middle)[0] > play.resolution:
+                        plays.append(play)
+        return plays
 
     def _linear_contacts(self, terms: Linear) -> list[Contact]:
         """The rows, then the displacements' bounds."""

@@ -12,6 +12,8 @@ from synth.plugin import Array
 
 LOADED = 1e-6
 """A contact with more load than this is touching."""
+AMPLE = 40.0
+"""A slack that no production uses up. It stands in for one that has no limit."""
 
 
 class Explanation(NamedTuple):
@@ -29,6 +31,10 @@ class Play(ABC):
     seconds_per_sample: float
     is_warped = False
     """Whether form defects let the parts touch anywhere, which leaves no short list of contact situations."""
+    is_concave = False
+    """Whether the slack is known to be a concave function of the inputs."""
+    resolution = 2e-5
+    """A slack nearer to 0 than this cannot be told from it."""
 
     @abstractmethod
     def slack(self, x: Array) -> Array: ...
@@ -39,6 +45,12 @@ class Play(ABC):
     def touching(self, loads: Array) -> list[str]:
         """The names of the contacts that carry the loads of one sample."""
         return list(dict.fromkeys(self.contacts[contact] for contact in np.flatnonzero(loads > LOADED)))
+
+    def each_touching(self, loads: Array) -> list[tuple[str, ...]]:
+        """The same for every sample of a batch."""
+        patterns, which = np.unique(loads > LOADED, axis=1, return_inverse=True)
+        names = [tuple(self.touching(1.0 * pattern)) for pattern in patterns.T]
+        return [names[own] for own in which.ravel().tolist()]
 
 
 class Fixed(Play):

@@ -40,16 +40,18 @@ def varying(pilot: Pilot, place: str) -> Pilot:
     return pilot
 
 
-def always_tight(play: Play, pilot: Pilot) -> Array | None:
+def always_tight(play: Play, pilot: Pilot, within: float = NO_SLACK) -> Array | None:
     """The loads of a situation that has exactly no slack whatever the dimensions, if there is one."""
-    explained = play.explain(pilot.samples)
-    tight = np.flatnonzero(np.abs(explained.slack) < NO_SLACK)
+    # Where other contacts jam most of the pilot, only assemblies near the middle show it.
+    explained = play.explain(np.hstack([pilot.samples, pilot.scaled(0.02)[:, :32]]))
+    tight = np.flatnonzero(np.abs(explained.slack) < within)
     return explained.loads[:, tight[0]] if len(tight) > 2 else None
 
 
 def unless_out_of_reach(beyond: Play, pilot: Pilot) -> Play:
-    """A limit that coincides with a stop is touched and never passed. Rounding must not decide that."""
-    return beyond if always_tight(beyond, pilot) is None else Fixed(beyond.contacts, -1.0)
+    """A limit that coincides with a stop is never passed. A concave slack that levels off at 0 proves that."""
+    is_stopped = beyond.is_concave and always_tight(beyond, pilot, beyond.resolution) is not None
+    return Fixed(beyond.contacts, -1.0) if is_stopped else beyond
 
 
 def moving(names: Sequence[str], direction: Array) -> list[str]:

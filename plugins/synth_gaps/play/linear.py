@@ -33,6 +33,8 @@ class Contact(NamedTuple):
 class LinearPlay(Play):
     """Raises `Unbounded` if the slack has no limit."""
 
+    resolution = 1e-7
+
     def __init__(self, contacts: Sequence[Contact], unknowns: Sequence[Unknown], pilot: Pilot) -> None:
         self.contacts = tuple(contact.name for contact in contacts)
         kinds = list(dict.fromkeys(contact.facets for contact in contacts))
@@ -48,6 +50,7 @@ class LinearPlay(Play):
         matrix = np.column_stack([terms.matrix(unknowns), -slackened])
         self.programme = Programme(families, matrix, self.offsets(pilot.samples))
         self.is_warped = any(own.is_warped for own in contacts) or any(own.is_warped for own in terms.stages())
+        self.is_concave = self.offsets.is_affine
         is_listable = kinds == [POINT] and slackened.all()
         self._vertices = dual_vertices(self.programme.layout.matrix) if is_listable else None
         self._planes = self._affine_situations()

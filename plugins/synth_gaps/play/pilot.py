@@ -24,6 +24,10 @@ class Pilot:
         noise = np.array([_noise(one) for one in inputs]).reshape(-1, SAMPLES)
         self.samples = self.middle + STRETCH * self.scatter[:, None] * noise
 
+    def scaled(self, factor: float) -> Array:
+        """The samples, this many times as far from the middle."""
+        return self.middle + factor * (self.samples - self.middle)
+
     def scatter_of(self, values: Array) -> Array:
         """The standard deviation in production of each line of values, taken at `samples`."""
         defined = np.isfinite(values)

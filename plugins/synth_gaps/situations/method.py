@@ -12,9 +12,9 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import logsumexp
 
-from synth.plugin import Array, Estimate, Event, Indices, NotApplicable, Options
+from synth.plugin import Array, Estimate, Event, NotApplicable, Options, Space
+from synth_gaps.situations.mixture import Mixture
 from synth_gaps.situations.regions import LINES_PER_FACE, AllAllow, AnyJams, Region
 from synth_gaps.situations.tangents import Tangents
 from synth_gaps.states import Assembles, GapStates
@@ -34,7 +34,14 @@ SETTLED = 0.01
 """An error of the planes, in standard deviations, that is not worth another round."""
 SMALL_CORRECTION, LARGEST_CORRECTION = 0.02, 0.5
 """Up to the first the planes' own gradient serves. Past the second they are no guide to where the failures are."""
-SCOUTS = 0.1
+NEARLY_ALL = 0.9
+
+
+class Outlined(NamedTuple):
+    """Where the last estimate found the failures, which saves looking for them again to count their shares."""
+
+    space: Space
+    mixture: Mixture
 
 
 def situations(event: Event, options: Options) -> Estimate:
@@ -52,11 +59,14 @@ def situations(event: Event, options: Options) -> Estimate:
     rate = min(1.0, outlined * (1 + difference.share))
     if abs(difference.share) > LARGEST_CORRECTION or not difference.failures.number:
         raise NotApplicable("planes do not describe the failures well, because the laws or contacts are too curved")
+    if rate > NEARLY_ALL and difference.share:
+        raise NotApplicable("nearly every assembly fails, and planes do not measure the few that work")
     spread = math.hypot(difference.spread / (1 + difference.share), max(own for _, own in parts))
     if spread > max(precision, WORST_PRECISION[options.purpose]):
         raise NotApplicable(f"within the calls allowed, planes give the rate only to ±{spread:.1%}")
     failures = difference.failures.totalling(rate)
     event.undefined += failures.undefined
+    options.memory[NAME] = Outlined(event.space, Mixture(regions))
     if abs(difference.share) <= SMALL_CORRECTION:
         modes = [mode.scaled(rate / outlined) for mode in modes]
     else:
@@ -83,9 +93,11 @@ def _outline(event: Event, states: GapStates, options: Options, calls: int) -> l
     for number in range(MOST_ROUNDS):
         regions = _regions(tangents, states, event, draws)
         error = tangents.move_to_anchors()
-        added = tangents.discover(*_Mixture(regions).draw(count, rng))
+        added = tangents.discover(*Mixture(regions).draw(count, rng))
         if not added and error < SETTLED and (event.space.is_normal or number > 1):
             break
+    if tangents.miss_failures():
+        raise NotApplicable("some assemblies fail far from the planes, because the contacts curve or jump")
     return _regions(tangents, states, event, draws)
 
 
@@ -95,25 +107,6 @@ def _regions(tangents: Tangents, states: GapStates, event: Event, draws: Array) 
         return [AnyJams(found, event.space)]
     rows = sorted({tangent.row for tangent in found})
     return [AllAllow([tangent for tangent in found if tangent.row == row], event.space, draws) for row in rows]
-
-
-class _Mixture:
-    """Unit normal laws on the regions' centres, and one on the origin that keeps every weight bounded."""
-
-    def __init__(self, regions: Sequence[Region]) -> None:
-        rows, points, weights = zip(*(centre for region in regions for centre in region.centres), strict=True)
-        shares = np.sqrt(np.array(weights) / max(weights))
-        self._rows = np.array([*rows, rows[int(shares.argmax())]])
-        self._points = np.array([*points, 0 * points[0]])
-        self._shares = np.append((1 - SCOUTS) * shares / shares.sum(), SCOUTS)
-
-    def draw(self, count: int, rng: np.random.Generator) -> tuple[Array, Indices]:
-        chosen = np.searchsorted(np.cumsum(self._shares)[:-1], rng.random(count))
-        return self._points[chosen].T + rng.standard_normal((self._points.shape[1], count)), self._rows[chosen]
-
-    def weights(self, u: Array) -> Array:
-        exponents = self._points @ u - 0.5 * np.square(self._points).sum(axis=1)[:, None]
-        return np.exp(-logsumexp(exponents, axis=0, b=self._shares[:, None]))
 
 
 class _Difference(NamedTuple):
@@ -128,10 +121,10 @@ class _Difference(NamedTuple):
 def _difference(
     event: Event, options: Options, regions: Sequence[Region], outlined: float, precision: float, last_call: int
 ) -> _Difference:
-    mixture, failures = _Mixture(regions), no_failures(event.size)
+    mixture, failures = Mixture(regions), no_failures(event.size)
     total = squares = heaviest = 0.0
-    drawn, spread, batch = 0, math.inf, 2048
-    while spread > precision and (count := min(batch, last_call - event.calls)) > 0:
+    drawn, spread, wanted, batch = 0, math.inf, precision, 2048
+    while spread > wanted and (count := min(batch, last_call - event.calls)) > 0:
         u, _ = mixture.draw(count, options.rng(3, drawn))
         margins = event.fresh().margins(u)
         event.calls += count
@@ -145,7 +138,10 @@ def _difference(
         # A difference that no sample has shown may still exist, and would weigh as much as a failure on the limit.
         heaviest = max(heaviest, float(np.quantile(weights, 0.9)) if len(weights) else 1.0)
         spread = math.hypot(Z95 * math.sqrt(max(0.0, squares - total**2 / drawn)), 3 * heaviest) / drawn
-        options.progress(min(1.0, (precision / spread) ** 2))
+        # The rest of the interval is the planes' own.
+        wanted = 0.85 * precision * max(1 + total / drawn, 1 - LARGEST_CORRECTION)
+        batch = int(np.clip(drawn // 4, 2048, 8192))
+        options.progress(min(1.0, (wanted / spread) ** 2))
         if abs(total / drawn) - spread > LARGEST_CORRECTION:
             break
     return _Difference(total / max(drawn, 1), spread, drawn, failures)

@@ -9,6 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from synth.plugin import Finding, Judged, NotApplicable
+from synth_gaps.situations.method import NAME, Outlined
 from synth_gaps.states import Assembles, GapStates
 from synth_mc.effort import calls_in
 from synth_mc.failures import Failures, effective_number, resample
@@ -31,6 +32,11 @@ def findings(judged: Judged) -> list[Finding]:
 def _failures(judged: Judged) -> Failures | None:
     """A weighted sample of its own, because the rate's method may have drawn none."""
     event, memory = judged.event.fresh(), dict[str, Failures]()
+    outlined: Outlined | None = judged.options.memory.get(NAME)
+    if outlined and outlined.space is event.space:
+        u, _ = outlined.mixture.draw(int(np.clip(calls_in(event, SECONDS / 4), 4000, 60_000)), judged.options.rng(4))
+        failures = Failures.among(u, event.margins(u))
+        return failures._replace(weights=outlined.mixture.weights(failures.u))
     calls = int(np.clip(calls_in(event, SECONDS), 8000, 100_000))
     options = replace(judged.options, purpose="check", precision=0.01, max_calls=calls, memory=memory)
     try:

@@ -10,11 +10,13 @@ import numpy as np
 
 from synth.plugin import Array, Event, Indices, NotApplicable, Space
 from synth_gaps.play.base import LOADED
-from synth_gaps.states import GapStates
+from synth_gaps.states import Assembles, GapStates
 
 ALIKE = 0.9
 """Tangents of one situation whose normals have a lower cosine than this are kept apart, as on a round contact."""
 MOST_TANGENTS = 300
+ASTRAY = 1.5
+"""In standard deviations. The samples that correct the planes do not reach failures further than this from them."""
 SATURATED = 4.5
 """Past this score a bounded law has next to no slope left to take a tangent from."""
 
@@ -54,10 +56,12 @@ class Tangents:
     def __init__(self, event: Event, states: GapStates) -> None:
         self._event, self._states = event, states
         self.found: list[Tangent] = []
+        self._failed: list[tuple[Array, Indices]] = []
 
     def discover(self, u: Array, rows: Indices) -> int:
         """Add the situations that these points show, each from its point nearest the limit. Returns how many."""
         before, batch = len(self.found), _Batch(self._event, self._states, u, rows)
+        self._failed.append(batch.failed)
         order = batch.usable[np.argsort((np.abs(batch.distances) + 0.1 * np.linalg.norm(u, axis=0))[batch.usable])]
         groups = np.unique(batch.situations[order], return_inverse=True)[1]
         for group in range(groups.max(initial=-1) + 1):
@@ -72,6 +76,17 @@ class Tangents:
                 if len(self.found) > MOST_TANGENTS:
                     raise NotApplicable("the contacts touch in too many ways to list them")
         return len(self.found) - before
+
+    def miss_failures(self) -> bool:
+        """Whether some trial assembly failed far from where the tangents say, as past a jump in a contact."""
+        x, rows = (np.concatenate(parts, axis=-1) for parts in zip(*self._failed, strict=True))
+        by_input = np.array([tangent.by_input for tangent in self.found])
+        margins = by_input @ x + np.array([tangent.offset for tangent in self.found])[:, None]
+        distances = margins / np.linalg.norm(by_input * self._event.space.sds, axis=1, keepdims=True)
+        if isinstance(self._states, Assembles):
+            return bool((distances.min(axis=0) > ASTRAY).any())
+        own = np.array([tangent.row for tangent in self.found])[:, None] == rows
+        return bool((own & (distances > ASTRAY)).any() or not own.any(axis=0).all())
 
     def move_to_anchors(self) -> float:
         """Take each tangent again at its anchor, if its situation holds there.
@@ -100,6 +115,8 @@ class _Batch:
             scaled = self._by_input * self._sds[:, None]
             lengths = np.linalg.norm(scaled, axis=0)
             self._directions, self.distances = scaled / lengths, margins / lengths
+        failed = ~(margins > -states.resolution)
+        self.failed = x[:, failed], rows[failed]
         self.usable = np.flatnonzero(np.isfinite(self.distances) & (lengths > 1e-9))
         marks = np.vstack([*np.divmod(rows, 256), np.packbits(loads > LOADED, axis=0)]).astype(np.uint8)
         self.situations = np.ascontiguousarray(marks.T).view(f"V{len(marks)}")[:, 0]

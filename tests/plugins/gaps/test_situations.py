@@ -70,7 +70,7 @@ def test_laws_that_bend_the_planes_are_corrected_for(laws):
     overrides = {f"defaults.{key}": value for key, value in laws.items()} | {"requirements.sag.min": -0.9}
     sag = event(example("slider", overrides), "sag")
     counted = estimate(sag, "mc", max_calls=200_000, precision=1e-3)
-    found = estimate(sag, "situations", precision=0.02)
+    found = estimate(sag, "situations", precision=0.01)
     assert found.rate == pytest.approx(counted.rate, rel=1.5 * np.hypot(counted.spread, found.spread))
 
 
