@@ -31,7 +31,8 @@ class Linkage(Play):
             if len(own := np.flatnonzero(deciding == number)):
                 part = play.explain(x[:, own])
                 gradient[:, own] = part.gradient
-                loads[np.ix_([self.contacts.index(name) for name in play.contacts], own)] = part.loads
+                rows = np.array([self.contacts.index(name) for name in play.contacts])
+                loads[rows[:, None], own] = part.loads
         return Explanation(slack, gradient, loads)
 
     def _least(self, x: Array) -> tuple[Array, Indices]:

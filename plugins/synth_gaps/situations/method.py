@@ -15,7 +15,7 @@ import numpy as np
 
 from synth.plugin import Array, Estimate, Event, NotApplicable, Options, Space
 from synth_gaps.situations.mixture import Mixture
-from synth_gaps.situations.regions import LINES_PER_FACE, AllAllow, AnyJams, Region
+from synth_gaps.situations.regions import AllAllow, AnyJams, Region
 from synth_gaps.situations.tangents import Tangents
 from synth_gaps.states import Assembles, GapStates
 from synth_mc.effort import allowance, calls_in
@@ -28,10 +28,12 @@ NAME = "situations"
 PRECISION = {"report": 2e-3, "check": 1e-2, "steer": 5e-3}
 WORST_PRECISION = {"report": 0.015, "check": 0.04, "steer": 0.03}
 SECONDS = 1.5
+TRIALS = {"report": 4096, "check": 2048, "steer": 1024}
+"""The most assemblies in a round of looking for situations, and the lines drawn across each plane."""
 MOST_ROUNDS = 6
 STRETCHES = (1.0, 2.0, 3.0, 5.0)
-SETTLED = 0.01
-"""An error of the planes, in standard deviations, that is not worth another round."""
+SETTLED, UNMOVED = 0.01, 1e-9
+"""Errors of the planes, in standard deviations: one that is not worth another round, and one of rounding alone."""
 SMALL_CORRECTION, LARGEST_CORRECTION = 0.02, 0.5
 """Up to the first the planes' own gradient serves. Past the second they are no guide to where the failures are."""
 NEARLY_ALL = 0.9
@@ -81,7 +83,7 @@ def situations(event: Event, options: Options) -> Estimate:
 def _outline(event: Event, states: GapStates, options: Options, calls: int) -> list[Region]:
     """Find the situations, first far and wide and then around the failures, until their planes settle."""
     labels, rng = len(states.labels), options.rng(2)
-    count = min(int(np.clip(calls_in(event, 0.01), 512, 4096)), calls // (MOST_ROUNDS + 1))
+    count = min(int(np.clip(calls_in(event, 0.01), 512, TRIALS[options.purpose])), calls // (MOST_ROUNDS + 1))
     if count < 4 * len(STRETCHES) or count < labels:
         raise NotApplicable("too few calls are allowed")
     tangents = Tangents(event, states)
@@ -89,7 +91,7 @@ def _outline(event: Event, states: GapStates, options: Options, calls: int) -> l
     tangents.discover(wide, np.arange(count) % labels)
     if not tangents.found:
         raise NotApplicable("the margin does not depend on any dimension that varies")
-    draws = Lattice(event.size, rng).draw(LINES_PER_FACE)
+    draws = Lattice(event.size, rng).draw(TRIALS[options.purpose])
     for number in range(MOST_ROUNDS):
         regions = _regions(tangents, states, event, draws)
         error = tangents.move_to_anchors()
@@ -98,7 +100,8 @@ def _outline(event: Event, states: GapStates, options: Options, calls: int) -> l
             break
     if tangents.miss_failures():
         raise NotApplicable("some assemblies fail far from the planes, because the contacts curve or jump")
-    return _regions(tangents, states, event, draws)
+    is_unchanged = not added and error < UNMOVED and event.space.is_normal
+    return regions if is_unchanged else _regions(tangents, states, event, draws)
 
 
 def _regions(tangents: Tangents, states: GapStates, event: Event, draws: Array) -> list[Region]:

@@ -59,6 +59,8 @@ def heading(region: Polytope) -> Array:
     weights = ahead = np.zeros(len(cosines))
     for number in range(200):
         weights, before = np.maximum(ahead + step * (region.indices - cosines @ ahead), 0), weights
+        if number % 8 == 7 and np.abs(weights - before).max() <= 1e-4 * weights.max():
+            break
         ahead = weights + number / (number + 3) * (weights - before)
     return _unit(weights @ region.normals, fallback=region.normals[region.indices.argmax()])
 

@@ -17,7 +17,6 @@ from synth_gaps.situations import polytope
 from synth_gaps.situations.polytope import Polytope
 from synth_gaps.situations.tangents import Tangent, linearise
 
-LINES_PER_FACE = 4096
 MOST_NUMBERS = {"report": 1.2e7, "check": 3e6, "steer": 1e6}
 DESIGN_POINT_STEPS = 12
 OUT_OF_SIGHT = 30.0

@@ -36,7 +36,9 @@ def _failures(judged: Judged) -> Failures | None:
     if outlined and outlined.space is event.space:
         u, _ = outlined.mixture.draw(int(np.clip(calls_in(event, SECONDS / 4), 4000, 60_000)), judged.options.rng(4))
         failures = Failures.among(u, event.margins(u))
-        return failures._replace(weights=outlined.mixture.weights(failures.u))
+        failures = failures._replace(weights=outlined.mixture.weights(failures.u))
+        if effective_number(failures.weights) > u.shape[1] / 10:
+            return failures
     calls = int(np.clip(calls_in(event, SECONDS), 8000, 100_000))
     options = replace(judged.options, purpose="check", precision=0.01, max_calls=calls, memory=memory)
     try:
