@@ -18,15 +18,16 @@ from synth_auto.passing import Passing, failing
 from synth_auto.tail import fitted_tail
 from synth_mc.effort import allowance, calls_in, calls_per_slope, seconds_per_call
 from synth_mc.intervals import unproven
+from synth_sampling.importance import MOST_MISSED, MOST_STRAY
 
 ROUGH, SOUND, FINE = 0.04, 0.015, 0.0025
 """Relative half-widths: of a first look or a check, of any report, and of a report where that is cheap."""
+BY_SUBSET = 0.03
 UNSURE = 0.1
 SECONDS, CHEAP_SECONDS, CHEAP_CALLS = 10.0, 3.0, 1_000_000
 CHEAP_DRAWING = 0.15
 TAIL_CALLS = 20_000
 STEERING_LINE_CALLS = 60_000
-MOST_MISSED = 0.03
 NEARLY_ALL = 0.9
 MOST_INPUTS_FOR_DIRECTIONS = 30
 NAMES = {
@@ -90,7 +91,7 @@ class Sampling:
         estimate = self._sharpened(rough) if rough.modes and self._missed() <= MOST_MISSED else rough
         check = self._second_opinion(estimate)
         if self._missed() > MOST_MISSED:
-            return _concluded(self._by_subset(estimate, self.options.precision or SOUND, stream=1), check)
+            return _concluded(self._by_subset(estimate, self.options.precision or BY_SUBSET, stream=1), check)
         return _concluded(*self._reconciled(estimate, check))
 
     def check(self) -> Estimate:
@@ -119,7 +120,7 @@ class Sampling:
         """For failure regions too many to list."""
         self._remember("subset", {})
         with suppress(NotApplicable):
-            return self._run("subset", 0.5, {}, precision, stream=stream)
+            return self._run("subset", 0.9 if stream else 0.5, {}, precision, stream=stream)
         return fallback
 
     def _as_planned(self, plan: Plan) -> Estimate | None:
@@ -160,6 +161,8 @@ class Sampling:
     def _by_lines(self, rough: Estimate) -> Estimate | None:
         """Line or directional sampling, if either suits the failures that `rough` met."""
         event, precision = self.event, self.options.precision
+        if self.memory["importance"].unreached > MOST_STRAY * rough.rate:
+            return None
         names = ["line"] * self._can_search() + ["directional"] * (event.size <= MOST_INPUTS_FOR_DIRECTIONS)
         if self.options.purpose == "report":
             precision = precision or FINE

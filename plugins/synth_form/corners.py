@@ -61,8 +61,8 @@ def _nearest_point(faces: Planes) -> tuple[Array, Array] | None:
 def _equivalent(faces: Planes, corner: Array, rng: np.random.Generator) -> Planes:
     """Gollwitzer and Rackwitz's (1983) equivalent plane."""
     count = len(faces.indices)
-    factor = np.linalg.cholesky(faces.normals @ faces.normals.T + 1e-10 * np.eye(count))
-    log_shares = np.asarray(log_ndtr(Lattice(count, rng).draw(POINTS)), dtype=float)
+    factor = np.linalg.cholesky(faces.normals @ faces.normals.T + 1e-10 * np.eye(count)).astype(float)
+    log_shares = log_ndtr(Lattice(count, rng).draw(POINTS))
     log_rate = _log_rate(factor, faces.indices, log_shares)
     index = -float(ndtri_exp(log_rate))
     moved = np.array([_log_rate(factor, faces.indices + step, log_shares) for step in 1e-4 * np.eye(count)])

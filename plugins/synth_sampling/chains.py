@@ -15,6 +15,10 @@ from synth.plugin import Array, Event, Mask
 ACCEPTANCE = 0.4
 
 
+def fails(margins: Array) -> Mask:
+    return np.asarray((margins < 0).any(axis=0))
+
+
 class Walker:
     """Runs chains side by side, and tunes their stride so that about two moves in five are accepted."""
 

@@ -13,12 +13,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import log_ndtr
 
-from synth.plugin import Array, Event, Mask, Options
+from synth.plugin import Array, Event, Options
 from synth_form.regions import all_design_points, scan
 from synth_form.search import DesignPoints
 from synth_mc.effort import calls_in, calls_per_slope, probing
 from synth_mc.failures import Failures
-from synth_sampling.chains import Walker
+from synth_sampling.chains import Walker, fails
 from synth_sampling.mixture import Component, Mixture, best_fit, standard
 from synth_sampling.subset import LEVEL_SHARE, descend
 
@@ -33,6 +33,7 @@ class Chart(NamedTuple):
     """None if no search found a failure."""
     bound: float
     """The upper bound on the rate in that case."""
+    seen: Failures | None = None
 
 
 def explore(event: Event, options: Options, calls: int) -> Chart:
@@ -60,7 +61,9 @@ def explore(event: Event, options: Options, calls: int) -> Chart:
             leads = _unexplained(leads, points, event.states.smooth)
     if (chains := min(leads.number, 96, (last_call - event.calls) // (DRIFT_STEPS + 8))) > 0:
         parts.append((0.2, _drifted(event, leads, chains, rng)))
-    return Chart(Mixture.blend(parts) if parts else None, descent.bound)
+    return Chart(
+        Mixture.blend(parts) if parts else None, descent.bound, descent.failures if descent.failures.number else leads
+    )
 
 
 def at_planes(normals: Array, indices: Array) -> Mixture:
@@ -101,7 +104,7 @@ def _drifted(event: Event, leads: Failures, chains: int, rng: np.random.Generato
     chosen = np.unique(np.round(np.linspace(0, 1, chains) ** 3 * (leads.number - chains)).astype(int) + range(chains))
     with probing(event):
         u, margins = _pulled_in(event, leads.u[:, chosen])
-        walk = Walker(event, rng, apart=True).walk(u, margins, _fails, DRIFT_STEPS)
+        walk = Walker(event, rng, apart=True).walk(u, margins, fails, DRIFT_STEPS)
         states = np.stack([u for u, _ in walk][DRIFT_STEPS // 2 :], axis=2)
     # A chain that stays far out is in a region too unlikely to matter.
     distances = np.square(states).sum(axis=0).mean(axis=1)
@@ -111,15 +114,11 @@ def _drifted(event: Event, leads: Failures, chains: int, rng: np.random.Generato
     return best_fit(points, np.repeat(weights[order], states.shape[2]), rng, worth=0.2, most=16)
 
 
-def _fails(margins: Array) -> Mask:
-    return np.asarray((margins < 0).any(axis=0))
-
-
 def _pulled_in(event: Event, u: Array) -> tuple[Array, Array]:
     """Each failure, moved towards the origin as far as it still fails."""
     margins = event.margins(u)
     for factor in (0.5, 0.7, 0.7, 0.85, 0.85, 0.93, 0.97):
         found = event.margins(factor * u)
-        fails = _fails(found)
-        u, margins = np.where(fails, factor * u, u), np.where(fails, found, margins)
+        failed = fails(found)
+        u, margins = np.where(failed, factor * u, u), np.where(failed, found, margins)
     return u, margins

@@ -7,6 +7,7 @@ the weighted failures (the cross-entropy method; Kurtz and Song 2013). Only samp
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
@@ -22,6 +23,7 @@ from synth_mc.gradients import gradient_calls, modes_of
 from synth_mc.intervals import Z95, around, unproven, wilson
 from synth_sampling.explore import COMMON, MANY_REGIONS, Chart, at_planes, explore
 from synth_sampling.mixture import Mixture, best_fit, refit, standard
+from synth_sampling.strays import around_strays, strays
 from synth_sampling.subset import descend
 
 PRECISION = {"report": 0.01, "check": 0.03, "steer": 0.02}
@@ -33,6 +35,10 @@ SCOUTS = 0.04
 """The share of samples spread in all directions, in case a region was missed."""
 FIT_POINTS = 12_000
 MOST_MISSED = 0.03
+HEAVY = 0.02
+"""The share of the sum from which one weight is an outlier."""
+MOST_STRAY = 0.005
+MOST_WIDENINGS = 4
 MOST_WORK = 3e8
 """Bounds the arithmetic that weighing against very many components takes."""
 SMALLEST_RATE = 1e-100
@@ -68,6 +74,11 @@ class Sample:
         return max(0.0, self.drawn * self.squares / self.total**2 - 1) if self.squares else math.inf
 
     @property
+    def starved(self) -> bool:
+        """Whether the region is far thinner than the proposal, so that its few failures cannot show its shape."""
+        return self.failed < 0.02 * self.drawn
+
+    @property
     def spread(self) -> float:
         """The heaviest weight is added, because another like it may be missing."""
         if not self.squares:
@@ -86,6 +97,17 @@ class Sample:
         )
         return float(shares[order] @ (visits < 1))
 
+    def beyond(self, searches: Sequence[Failures]) -> Failures:
+        """The failures that this sample would seldom meet and weigh heavily, from the search that has most of them."""
+        most = self.failures.take(slice(0))
+        for found in searches:
+            log_weights = self.proposal.log_weights(found.u).clip(-300, 300)
+            order = np.argsort(-log_weights)
+            visits = np.cumsum(found.weights[order] * self.drawn * np.exp(-log_weights[order]))
+            found = found.take(order[(visits < 3) & (np.exp(log_weights[order]) > HEAVY * self.total)])
+            most = max(most, found, key=lambda failures: failures.weights.sum())
+        return most
+
 
 class Learnt(NamedTuple):
     """The last sample. On the same event it is continued; on the optimiser's next design its proposal is tried."""
@@ -96,6 +118,9 @@ class Learnt(NamedTuple):
     streams: int
     settled: float
     witnesses: Failures
+    strays: list[Failures] | None
+    unreached: float
+    """The rate of the strays that the sample could not be brought to reach."""
 
     @property
     def missed(self) -> float:
@@ -112,12 +137,13 @@ def importance(event: Event, options: Options) -> Estimate:
     require(calls, FEWEST_CALLS)
     sampler = Sampler(event, options, start + calls)
     sample, bound = sampler.first_sample()
-    if sample is None or (sample := sampler.refine(sample)).rate < SMALLEST_RATE:
-        return _none_found(bound, event.calls - start, options)
+    sample, unreached = sampler.widened(sample and sampler.refine(sample))
+    if sample is None or sample.rate < SMALLEST_RATE:
+        return _none_found(max(bound, min(1.0, 4 * unreached)), event.calls - start, options)
     failures = options.memory["failures"] = sample.failures.totalling(sample.rate)
     missed = sample.misses(sampler.witnesses)
     options.memory["importance"] = Learnt(
-        sample, event, options.seed, sampler.streams, sampler.settled, sampler.witnesses
+        sample, event, options.seed, sampler.streams, sampler.settled, sampler.witnesses, sampler.strays, unreached
     )
     event.undefined += failures.undefined
     spent = event.calls - start
@@ -130,6 +156,10 @@ def importance(event: Event, options: Options) -> Estimate:
         # So few weights carry the sum that their scatter says little of its error.
         interval = around(sample.rate, 1.5 * sample.spread)
         warnings = (f"the rate rests on only about {number:.0f} failures, so it is rough; allow more calls",)
+    if unreached > max(MOST_STRAY, sample.spread) * sample.rate:
+        interval = (interval[0], min(1.0, interval[1] + 4 * unreached))
+        if unreached > MOST_MISSED * sample.rate:
+            warnings = ("some failures lie in regions too small or too many to sample, so the rate may be too low",)
     if missed > MOST_MISSED:
         interval = (interval[0], min(1.0, interval[1] / max(1 - missed, 0.01) ** 2))
         warnings = ("there are more failure regions than were sampled, so the rate is too low; use 'auto' or 'subset'",)
@@ -147,6 +177,7 @@ class Sampler:
         self.batch = max(1, min(self.calls // 10, 2000 + 20 * event.size))
         self.streams = 0
         self.witnesses = no_failures(event.size)
+        self.strays: list[Failures] | None = None
         self.work = 0.0
         self.settled = 0.0
         """A variance that refitting has already failed to improve on."""
@@ -162,6 +193,7 @@ class Sampler:
         known: Learnt | None = self.options.memory.get("importance")
         if known is not None and known.event is self.event and known.seed == self.options.seed:
             self.streams, self.settled, self.witnesses = known.streams, known.settled, known.witnesses
+            self.strays = known.strays
             return known.sample, 1.0
         if known is not None and self.options.purpose == "steer":
             before = known.sample
@@ -170,12 +202,19 @@ class Sampler:
             if sample.variance < min(20 * before.variance + 20, sample.drawn / 5) and not unfit:
                 # While the proposal serves, keeping it keeps the random numbers, and the rate smooth in the design.
                 self.settled = 1.5 * min(before.variance, POOR_VARIANCE)
+                self.strays = []
                 return sample, 1.0
         chart = self._chart()
         if chart.proposal is None:
             return None, chart.bound
         self.witnesses = self._witnesses(chart.proposal)
-        return self.draw(_with_scouts(chart.proposal), self.batch), chart.bound
+        sample = self.draw(_with_scouts(chart.proposal), self.batch)
+        if sample.starved and chart.seen is not None and (proposal := self._around(chart.seen)):
+            sample = self.draw(Mixture.blend([(0.3, sample.proposal), (0.7, proposal)]), self.batch)
+        return sample, chart.bound
+
+    def _around(self, found: Failures) -> Mixture | None:
+        return around_strays(self.event, found, self.options.rng(9, self.streams), self.left // 4)
 
     def _chart(self) -> Chart:
         affine, space = self.event.states.affine, self.event.space
@@ -207,6 +246,29 @@ class Sampler:
                 sample.add(self.draw(sample.proposal, min(int(more), self.left)))
         return sample
 
+    def widened(self, sample: Sample | None) -> tuple[Sample | None, float]:
+        """A sample that also reaches the regions that exploring overlooked, and the rate of any that it does not."""
+        if sample and (_is_plain(sample.proposal) or sample.misses(self.witnesses) > MOST_MISSED):
+            return sample, 0.0
+        if self.strays is None:
+            effort = 0.2 if self.options.purpose == "steer" else 1.0
+            self.strays = strays(self.event, self.options.rng(8), sample.rate if sample else 0, self.left // 3, effort)
+        if not self.strays:
+            return sample, 0.0
+        for widenings in range(MOST_WIDENINGS + 1):
+            rate = sample.rate if sample else 0.0
+            found = sample.beyond(self.strays) if sample else Failures.join(self.strays)
+            if (unreached := float(found.weights.sum())) <= MOST_STRAY * rate or widenings == MOST_WIDENINGS:
+                break
+            if not (proposal := self._around(found)):
+                break
+            share = float(np.clip(unreached / (rate + unreached), 0.15, 0.7))
+            if sample:
+                proposal = Mixture.blend([(1 - share, sample.proposal), (share, proposal)])
+            self.settled = 0.0
+            sample = self.refine(self.draw(proposal if sample else _with_scouts(proposal), min(self.batch, self.left)))
+        return sample, unreached
+
     def _witnesses(self, proposal: Mixture) -> Failures:
         """Where there are many regions there may be more, which a fresh descent would meet."""
         calls = min(self.left // 8, 30_000)
@@ -220,7 +282,9 @@ class Sampler:
         failures = sample.failures.take(rng.permutation(sample.failures.number)[:FIT_POINTS])
         u, weights = failures.u, failures.weights
         proposal = refit(sample.proposal, u, weights, rng)
-        if sample.variance > POOR_VARIANCE * (4 if refits == 1 else 1):
+        if sample.starved and (walked := self._around(failures)):
+            proposal = Mixture.blend([(0.3, proposal), (0.7, walked)])
+        elif sample.variance > POOR_VARIANCE * (4 if refits == 1 else 1):
             proposal = Mixture.blend([(0.3, proposal), (0.7, best_fit(u, weights, rng))])
         if sample.variance * sample.rate > 0.1:
             # This is little better than plain sampling, a share of which keeps it from being worse.
