@@ -14,6 +14,9 @@ OPTIONS = {
     # Ipopt would otherwise obey an ipopt.opt in the working folder.
     "option_file_name": "",
     "tol": 1e-8,
+    # Ipopt divides `tol`'s errors by the multipliers, which are large here, so the barrier needs a limit of its own.
+    "compl_inf_tol": 1e-8,
+    "acceptable_compl_inf_tol": 1e-6,
     "acceptable_tol": 1e-6,
     "acceptable_iter": 5,
     "max_iter": 300,

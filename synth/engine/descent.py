@@ -23,7 +23,7 @@ from synth.plugin.solver import Solution
 
 DEFAULT_SOLVERS = ("ipopt", "slsqp")
 MOST_ITERATIONS = 60
-FIRST_MOVE, LEAST_MOVE = 2.0, 2e-4
+FIRST_MOVE, RESUMED_MOVE, LEAST_MOVE = 2.0, 0.03, 2e-4
 SWING = 0.3
 COST_TOLERANCE = 1e-5
 RATE_TOLERANCE = 2e-3
@@ -46,6 +46,8 @@ class Steering:
     """By requirement: a method in place of one that proved wrong."""
     only: str | None = None
     """Sets aside every burden but this one."""
+    reach: Array | None = None
+    """The last search's move limits, so that a correction does not set the same variables swinging again."""
 
     def apply(self, burden: Burden) -> Burden:
         place = burden.place.partition(RIVAL)[0]
@@ -66,14 +68,15 @@ class Descent:
     converged: bool
     solver: str
     iterations: int
+    reach: Array
 
 
 class MoveLimits:
     """A variable that swings back and forth is reined in, and one that keeps pushing one way is let out."""
 
-    def __init__(self, freedom: Freedom) -> None:
+    def __init__(self, freedom: Freedom, resumed: Array | None) -> None:
         self._widest = np.where(np.arange(freedom.size) < freedom.width_count, FIRST_MOVE, 1e3)
-        self.reach = self._widest.copy()
+        self.reach = self._widest.copy() if resumed is None else resumed.clip(min=RESUMED_MOVE)
         self._previous = np.zeros(freedom.size)
         self.straining = False
 
@@ -96,7 +99,7 @@ def descend(study: Study, start: Design, steering: Steering | None = None, *, re
     """The cheapest design near `start`, by quick estimates alone; or the one that comes nearest to the limits."""
     steering = steering or Steering()
     freedom = Freedom(start, study.pricing)
-    design, moves = freedom.admissible(start), MoveLimits(freedom)
+    design, moves = freedom.admissible(start), MoveLimits(freedom, steering.reach)
     best: Descent | None = None
     for iteration in range(1, MOST_ITERATIONS + 1):
         appraisal = _steered(appraise(study, design, steering.methods), steering)
@@ -112,7 +115,7 @@ def descend(study: Study, start: Design, steering: Steering | None = None, *, re
         change = programme.costs.change(step) + sum(b.price * (rate - b.rate) for b, rate in pairs if not b.guessed)
         here = Descent(
             design, appraisal, appraisal.cost.total, {b.place: b.rate for b in appraisal.burdens}, appraisal.meets,
-            False, solver, iteration,
+            False, solver, iteration, moves.reach,
         )  # fmt: skip
         if here.feasible and (best is None or here.cost < best.cost):
             best = here
@@ -120,9 +123,8 @@ def descend(study: Study, start: Design, steering: Steering | None = None, *, re
         design = freedom.moved(design, step)
         if _settled(pairs, change / programme.money * (STRAIN if moves.straining else 1), feasible):
             rates = {burden.place: 0.0 if burden.guessed else rate for burden, rate in pairs}
-            return Descent(
-                design, appraisal, here.cost + change, rates, feasible, solution.converged, solver, iteration
-            )
+            cost, converged = here.cost + change, solution.converged
+            return replace(here, design=design, cost=cost, rates=rates, feasible=feasible, converged=converged)
     return replace(best or here, iterations=MOST_ITERATIONS)
 
 
@@ -142,11 +144,12 @@ def _settled(pairs: list[tuple[Burden, float]], change: float, feasible: bool) -
     if abs(change) > COST_TOLERANCE + (0.02 if feasible else 1.0) * noise:
         return False
     for burden, expected in pairs:
-        if burden.limit is None or max(expected, burden.rate) < 0.9 * burden.limit:
+        highest = max(expected, burden.rate)
+        if burden.limit is None or highest < 0.9 * burden.limit:
             continue
-        if burden.guessed or abs(math.log(max(expected, 1e-300) / max(burden.rate, 1e-300))) > RATE_TOLERANCE + min(
-            0.1, burden.spread
-        ):
+        moved = abs(math.log(max(expected, 1e-300) / max(burden.rate, 1e-300)))
+        slack = math.log(burden.limit / highest)
+        if burden.guessed or moved > max(RATE_TOLERANCE + min(0.1, burden.spread), slack):
             return False
     return True
 

@@ -65,7 +65,7 @@ def obstacles(study: Study, nearest: Appraisal, steering: Steering) -> list[Obst
     for burden in missed:
         best, alone = nearest, burden
         if limits > 1 and len(missed) <= MOST_SOLO_SEARCHES:
-            solo = descend(study, nearest.design, replace(steering, only=burden.place), record=False)
+            solo = descend(study, nearest.design, replace(steering, only=burden.place, reach=None), record=False)
             if solo.feasible and solo.rates.get(burden.place, 1.0) <= (burden.limit or 1.0):
                 rivals = dict.fromkeys(
                     b.name for b in nearest.burdens if b.limit and b.name != burden.name and b.rate > b.limit / 2

@@ -76,6 +76,7 @@ def _lesson(steering: Steering, descent: Descent, found: Appraisal, attempt: int
     """The steering for another search, if the better rates call for one."""
     lesson = deepcopy(steering)
     needed = [_correct(lesson, descent, burden, attempt) for burden in found.burdens]
+    lesson.reach = descent.reach if lesson.methods == steering.methods else None
     return lesson if any(needed) else None
 
 
