@@ -41,6 +41,9 @@ def _between_lots(judged: Judged) -> Finding | None:
         return None
     threshold = judged.problem.settings.p10_ppm
     spread = spread_between_lots(judged, mixed, threshold * 1e-6)
+    if spread.error is None and any(own.draw for own in judged.event.states.inputs):
+        # The slopes of a dimension's copies can cancel, and then a plane that nothing checks says nothing.
+        return None
     share, low, high = spread.share_above(threshold * 1e-6)
     note = f"Of the sets of lots that come together in assembly, {share:.1%} fail at {threshold:g} ppm or more."
     values: dict[str, Cell] = {"p10": share, "threshold_ppm": threshold}

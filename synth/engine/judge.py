@@ -192,8 +192,13 @@ def _warnings(study: Study, verdict: Verdict) -> list[str]:
     if rated.event.undefined:
         warnings.append("The model is undefined for some assemblies, as when it cannot close; they count as failures.")
     copied = zip(rated.event.states.inputs, rated.event.space.laws, strict=True)
-    if mixed := sorted({own.name for own, law in copied if own.draw and law.between_lots}):
-        warnings.append(f"The copies of {', '.join(mixed)} in one assembly are each taken from a lot of their own.")
+    mixed = sorted({own.name for own, law in copied if own.draw and law.between_lots})
+    # A model's own method knows what its copies have in common.
+    if mixed and rated.estimate.method != rated.event.states.method:
+        warnings.append(
+            f"The copies of {', '.join(mixed)} in one assembly are each taken from a lot of their own, so a drift "
+            "passes for scatter between them. If they come from one lot, the true rate can be far from this."
+        )
     if linked := sorted({own.name for own in rated.event.states.inputs if own.draw and own.name in study.correlated}):
         warnings.append(f"An assembly has several copies of {', '.join(linked)}, and only the first is correlated.")
     return warnings

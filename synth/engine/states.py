@@ -34,6 +34,9 @@ class FormulaStates(LimitStates):
     def gradient(self, x: Array, rows: Indices) -> Array | None:
         return None if self.black_box else self._margins.gradient(x, rows)
 
+    def switches(self, x: Array) -> Array | None:
+        return None if self.black_box else self._margins.switches(x)
+
     def values(self, x: Array) -> Array | None:
         return None if self._value is None else self._value(x)[0]
 

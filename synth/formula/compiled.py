@@ -68,6 +68,19 @@ class Formulas:
         slopes = [self._sweep(values, {row: 1.0}, count)[wanted] for row in range(len(self._outputs))]
         return self._results(values, count), np.array(slopes)
 
+    def switches(self, x: Array) -> Array:
+        """One row per comparison, kink and pole, which is 0 where that lies."""
+        values, rows = self._forward(x, keep=True), []
+        with np.errstate(all="ignore"):
+            for step in self._steps:
+                if step.kind in ("<", "<=", "min", "max"):
+                    rows.append(values[step.arguments[0]] - values[step.arguments[1]])
+                elif step.kind == "abs":
+                    rows.append(values[step.arguments[0]])
+                elif step.kind == "/":
+                    rows.append(np.abs(values[step.arguments[1]]))
+        return np.array([np.broadcast_to(row, x.shape[1]) for row in rows]).reshape(len(rows), x.shape[1])
+
     @cached_property
     def affine(self) -> tuple[Array, Array] | None:
         """The matrix and offset that give every formula, if all are affine."""

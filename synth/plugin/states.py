@@ -72,6 +72,13 @@ class LimitStates(ABC):
         """d value / d x, shaped like x. With None, finite differences are used."""
         return None
 
+    def switches(self, x: Array) -> Array | None:
+        """One row per quantity at whose zero the margins change their form, such as the condition of a `where`.
+
+        They lead the search to failure regions of which the margins give no sign.
+        """
+        return None
+
     def exact(self, space: Space) -> Estimate | None:
         """The rate in closed form, where the model has one for these laws."""
         return None
