@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from synth.plugin import Affine, Array, Finding, Indices, LimitStates, Mode, Space
+from synth.plugin import Affine, Array, Finding, Indices, Input, LimitStates, Mode, Space
 from synth_gaps.play.base import Explanation, Fixed, Play
 from synth_gaps.play.linear import LinearPlay
 from synth_gaps.play.pilot import Pilot
@@ -20,6 +20,9 @@ CAPABILITY_SECONDS = 0.05
 
 class GapStates(LimitStates):
     """`findings` describe the model behind them."""
+
+    estimated: frozenset[Input] = frozenset()
+    """The inputs that act through a density estimate."""
 
     def __init__(self, plays: Sequence[Play], pilot: Pilot, findings: Sequence[Finding]) -> None:
         self.inputs, self.findings = pilot.inputs, tuple(findings)

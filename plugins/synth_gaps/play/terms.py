@@ -20,6 +20,8 @@ class Stage(ABC):
     size: int
     seconds_per_sample: float = 1e-7
     is_warped = False
+    is_estimate = False
+    """Whether it only imitates the law of the true outputs."""
 
     @abstractmethod
     def __call__(self, x: Array) -> Array:

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from synth.plugin import Finding, Judged, NotApplicable
+from synth.plugin import Cell, Finding, Judged, NotApplicable
 from synth_gaps.situations.method import NAME, Outlined
 from synth_gaps.states import Assembles, GapStates
 from synth_mc.effort import calls_in
@@ -17,16 +17,33 @@ from synth_mc.failures import Failures, effective_number, resample
 SECONDS = 0.25
 FEWEST_FAILURES = 30
 MOST_ROWS = 10
+ESTIMATED_SHARE = 0.15
+"""Of the elasticities. Below it a density estimate of the seating changes a rate by less than about 5 %."""
 
 
 def findings(judged: Judged) -> list[Finding]:
     states = judged.event.states
     if not isinstance(states, GapStates):
         return []
+    described = [*states.findings, *_doubt_density(judged, states)]
     failures = _failures(judged) if judged.estimate.rate > 0 else None
     if failures is None or effective_number(failures.weights) < FEWEST_FAILURES:
-        return list(states.findings)
-    return [_shares(judged, states, failures), *states.findings]
+        return described
+    return [_shares(judged, states, failures), *described]
+
+
+def _doubt_density(judged: Judged, states: GapStates) -> list[Finding]:
+    """The estimate is thin in its tails, which matters only where the seating drives the failures."""
+    elasticities = np.nan_to_num(judged.estimate.log_gradient(judged.event.size)[0])
+    estimated = abs(elasticities @ [one in states.estimated for one in states.inputs])
+    if estimated <= ESTIMATED_SHARE * (total := np.abs(elasticities).sum()):
+        return []
+    warning = (
+        f"The seating of warped faces makes {estimated / total:.0%} of this rate, and its density estimate can put "
+        'such a rate too low, by half or more. Confirm it with seating = "solved".'
+    )
+    values: dict[str, Cell] = {"share_of_rate": round(float(estimated / total), 2)}
+    return [Finding(key="seating_density", title="Density estimate", values=values, warnings=[warning])]
 
 
 def _failures(judged: Judged) -> Failures | None:

@@ -103,9 +103,11 @@ class JointBuilder:
         if pilot.middle.any() or heights.constant.any():
             remedy = 'Use seating = "solved", or remove the faces\' shape.'
             raise self._error("the density estimate is only for random defects", remedy)
-        from synth_gaps.spatial.density import SeatingDensity  # SciPy's image module is slow to import.
+        from synth_gaps.spatial import density  # SciPy's image module is slow to import.
 
-        return SeatingDensity(seating, pilot.scatter, self._place).outputs()
+        if not density.holds_at_every_width(seating, self._dimensions):
+            return seating.outputs()
+        return density.SeatingDensity(seating, pilot.scatter, self._place).outputs()
 
     def _cylindrical(self, shaft: Cylinder, bore: Cylinder, motion: Linear) -> Joint:
         if not are_parallel(shaft.axis, bore.axis):

@@ -18,7 +18,7 @@ from synth_gaps.play.terms import Linear
 from synth_gaps.spatial.refine import FEWEST_DIRECTIONS, FEWEST_FACETS, Past, Plays, Refined
 from synth_gaps.spatial.schema import AssemblyTable
 from synth_gaps.spatial.structure import Structure
-from synth_gaps.states import Assembles, Limit, StaysWithin
+from synth_gaps.states import Assembles, GapStates, Limit, StaysWithin
 
 ASKEW = 1.0
 """A direction, in radians, that no count of facets lines up with."""
@@ -57,13 +57,21 @@ class Assembly(Mechanism):
         self._check_clearances(pilot)
 
     def limit_states(self, requirement: Requirement) -> LimitStates:
-        if requirement.assembles is not None:
-            pilot = checks.varying(self._pilot([]), requirement.place)
-            return Assembles(self._assembly, pilot, self._describe([self._facets], []))
         place = f"{requirement.place}.expr"
-        sides = self._sides(requirement, place)
-        pilot = self._pilot([terms for side in sides for terms in (side.past.straight, side.past.radial) if terms])
-        plays = self._plays(checks.varying(pilot, requirement.place))
+        sides = [] if requirement.assembles is not None else self._sides(requirement, place)
+        measured = [terms for side in sides for terms in (side.past.straight, side.past.radial) if terms]
+        pilot = checks.varying(self._pilot(measured), requirement.place)
+        states: GapStates
+        if requirement.assembles is not None:
+            states = Assembles(self._assembly, pilot, self._describe([self._facets], []))
+        else:
+            states = self._stays_within(sides, pilot, place)
+        stages = (stage for terms in self._with_touches(measured) for stage in terms.stages())
+        states.estimated = frozenset(one for stage in stages if stage.is_estimate for one in stage.inputs)
+        return states
+
+    def _stays_within(self, sides: Sequence[Side], pilot: Pilot, place: str) -> StaysWithin:
+        plays = self._plays(pilot)
         limits, facets, directions = [], [], []
         for side in sides:
             self._check_bounded(plays, side, place)
@@ -125,9 +133,11 @@ class Assembly(Mechanism):
             remedy = 'Give the features some clearance, or use contact = "sliding".'
             raise InputError(cause, place=f"{self.scope.place}.joints", remedy=remedy)
 
+    def _with_touches(self, more: Sequence[Linear]) -> list[Linear]:
+        return [*(touch.terms for touch in self._structure.touches), *more]
+
     def _pilot(self, more: Sequence[Linear]) -> Pilot:
-        every = [*(touch.terms for touch in self._structure.touches), *more]
-        inputs = dict.fromkeys(one for terms in every for one in terms.inputs())
+        inputs = dict.fromkeys(one for terms in self._with_touches(more) for one in terms.inputs())
         order = {name: number for number, name in enumerate(self.scope.problem.dimensions)}
         ordered = sorted(inputs, key=lambda one: (order.get(one.name, len(order)), one))
         return Pilot(ordered, self.scope.problem.dimensions)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import cached_property
+
 import numpy as np
 
 from synth.plugin import Array, Indices
@@ -30,6 +32,12 @@ class Seating(Stage):
         matrix = np.column_stack([mesh, -np.ones(len(mesh))])
         self._programme = Programme([Family(POINT, len(mesh))], matrix, _depths(self._heights(pilot.samples)))
         self.seconds_per_sample = self._programme.seconds_per_sample
+
+    @cached_property
+    def felt(self) -> Array:
+        """The combinations of the inputs that change the heights, as orthonormal lines."""
+        _, sizes, combinations = np.linalg.svd(self._heights.matrix, full_matrices=False)
+        return combinations[sizes > 1e-9 * sizes[0]]
 
     def __call__(self, x: Array) -> Array:
         planes = np.empty((3, x.shape[1]))

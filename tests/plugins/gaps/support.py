@@ -20,8 +20,8 @@ def example(name, overrides=None):
 
 
 def problem(dimensions, mechanism, **requirements):
-    """A requirement with an `expr` is about the mechanism's positions; an empty one is that it assembles."""
-    tables = {name: {"mechanism" if own else "assembles": "m", **own} for name, own in requirements.items()}
+    """A requirement with an `expr` is about the mechanism's positions; any other is that it assembles."""
+    tables = {name: {"mechanism" if "expr" in own else "assembles": "m", **own} for name, own in requirements.items()}
     return synth.loads(
         tomlkit.dumps({"dimensions": dimensions, "mechanisms": {"m": mechanism}, "requirements": tables})
     )

@@ -19,7 +19,11 @@ MEASURES = {
 }
 
 
-def lid_on_base(outline, base, lid=None, expr="lift", limit=1, **more):
+def lid_on_base(*arguments, **keys):
+    return event(lid_problem(*arguments, **keys))
+
+
+def lid_problem(outline, base, lid=None, expr="lift", limit=1, sizes=SIZES, **more):
     face = {"type": "plane", "at": [3, 4, 5], **outline}
     parts = {
         "base": {"face": {**face, "normal": "z", **base}},
@@ -28,7 +32,7 @@ def lid_on_base(outline, base, lid=None, expr="lift", limit=1, **more):
     mechanism = assembly(
         parts, {"seat": joint("planar", "base.face", "lid.face", "sliding")}, measures=MEASURES, **more
     )
-    return event(problem(SIZES, mechanism, r={"expr": expr, "max": limit}))
+    return problem(sizes, mechanism, r={"expr": expr, "max": limit})
 
 
 def outline_of(is_round, hole):
@@ -94,6 +98,30 @@ def test_the_density_estimate_reproduces_the_seating_at_another_width():
 
     solved = quantiles("solved")
     assert quantiles("density") == pytest.approx(solved, abs=0.03 * solved[-1])
+
+
+def test_the_density_estimate_holds_when_two_flatness_tolerances_move_apart():
+    def quantiles(seating):
+        sizes = {"flat": SIZES["flat"], "other": SIZES["flat"]}
+        seated = lid_on_base(DISC, {"flatness": "flat"}, {"flatness": "other"}, sizes=sizes, seating=seating)
+        scales = np.where([own.name == "other" for own in seated.states.inputs], 0.01, 1.0)[:, None]
+        return np.quantile(seated.states.values(draw(seated, 10_000) * scales), [0.1, 0.5, 0.99])
+
+    assert quantiles("density") == pytest.approx(quantiles("solved"), rel=0.03)
+
+
+@pytest.mark.parametrize("law", [{"distribution": "uniform"}, {"lots": {"model": "fixed", "shift": 1}}])
+def test_the_seating_is_solved_for_laws_that_the_density_estimate_was_not_made_from(law):
+    sizes = {"flat": SIZES["flat"] | law}
+    asked, solved = (lid_on_base(DISC, {"flatness": "flat"}, sizes=sizes, seating=own) for own in ("density", "solved"))
+    assert asked.states.values(draw(asked, 20)) == pytest.approx(solved.states.values(draw(solved, 20)))
+
+
+@pytest.mark.parametrize(("expr", "limit", "is_doubted"), [("lift", 0.015, True), ("lift + 30 * depth", 0.75, False)])
+def test_a_rate_that_rests_on_the_density_estimate_is_doubted(expr, limit, is_doubted):
+    seated = lid_problem(DISC, {"flatness": "flat"}, expr=expr, limit=limit, seating="density")
+    warnings = synth.analyze(seated, db=None).warnings
+    assert any('seating = "solved"' in warning for warning in warnings) == is_doubted
 
 
 @pytest.mark.parametrize("seating", ["solved", "density"])

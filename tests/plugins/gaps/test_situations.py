@@ -51,6 +51,20 @@ def test_the_wiper(lots, shifted):
     assert result.system_ppm == pytest.approx(0.27 if shifted else 1e6 * ndtr(-room / np.linalg.norm(sigmas)), rel=0.05)
 
 
+def test_the_sliders_worst_lots_give_the_rate_of_the_worst_corner():
+    """Every lot is shifted towards sag. The carriage rests on the higher of two bounds at each bore."""
+    lots = {"defaults.lots": "worst", "defaults.cp": 1.5, "defaults.cpk": 1.5, "defaults.cp_max": 2}
+    sigma, shift, rng = 0.132 / 12, 0.132 / 8, np.random.default_rng(0)
+    far, near, root, tip, shaft, bore = (
+        sign * shift + sigma * rng.standard_normal((2, 400_000)) for sign in (1, -1, 1, 1, -1, 1)
+    )
+    room = (0.44 + bore - shaft) / 2
+    highest_far = (far - tip - 3.5 * (root - tip) + room).min(axis=0)
+    lowest_near = (near - tip - 2 * (root - tip) - room).max(axis=0)
+    counted = np.mean((7 * lowest_near - 4 * highest_far) / 3 < -0.94)
+    assert estimate(event(example("slider", lots), "sag")).rate == pytest.approx(counted, rel=0.03)
+
+
 @pytest.mark.parametrize(("name", "requirement"), [("slider", "sag"), ("connector_gaps", "wobble")])
 def test_the_gradient_predicts_the_rate_of_a_nearby_design(name, requirement):
     own = event(example(name), requirement)
