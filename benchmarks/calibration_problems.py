@@ -7,7 +7,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import pairwise
+from itertools import combinations, pairwise
 
 from scipy.integrate import quad
 from scipy.special import chdtrc, chndtr, gammaincc, gammainccinv, ndtr, ndtri
@@ -33,12 +33,16 @@ class Case:
     limit: float
     """The assembly fails when `expr` is above it."""
     rate: float
+    rho: float = 0.0
+    """The correlation of every two dimensions."""
 
     @property
     def text(self) -> str:
         dimensions = "\n".join(f"x{i + 1} = {{ {law} }}" for i, law in enumerate(self.laws))
         requirement = f"[requirements.r]\nexpr = {json.dumps(self.expr)}\nmax = {float(self.limit)!r}"
-        return f"[dimensions]\n{dimensions}\n{requirement}\n"
+        pairs = combinations(range(1, len(self.laws) + 1), 2) if self.rho else ()
+        correlations = "".join(f'[[correlations]]\nbetween = ["x{i}", "x{j}"]\nrho = {self.rho}\n' for i, j in pairs)
+        return f"[dimensions]\n{dimensions}\n{requirement}\n{correlations}"
 
 
 def each(term: str, count: int, joint: str = " + ") -> str:
@@ -79,7 +83,7 @@ def gumbel_tail(limit: float) -> float:
 
 def cases() -> list[Case]:
     two, three = [NORMAL] * 2, [NORMAL] * 3
-    kinds = {
+    kinds: dict[str, list[tuple]] = {
         "zero gradient at the nominal": [
             ("true position", two, "hypot(x1, x2)", 4, math.exp(-8)),
             ("sphere in 10 inputs", [NORMAL] * 10, each("x#^2", 10), 45, chdtrc(10, 45)),
@@ -121,6 +125,7 @@ def cases() -> list[Case]:
             ("needle", two, "x1 - 40 * x2^2", 3, normal_mean(lambda v: tail(3 + 40 * v * v), -1, 1)),
             ("small ball", three, "-((x1 - 3)^2 + (x2 - 1)^2 + x3^2)", -0.04, chndtr(0.04, 3, 10)),
             ("thin slab", three, "-abs((x1 + x2 + x3) / sqrt(3) - 3)", -0.002, tail(2.998) - tail(3.002)),
+            ("two films", three, "-abs(abs(x1 + x2 + x3) / sqrt(3) - 4)", -1e-4, 2 * (tail(3.9999) - tail(4.0001))),
             ("thin ring", two, "-abs(hypot(x1, x2) - 4)", -0.02, math.exp(-(3.98**2) / 2) - math.exp(-(4.02**2) / 2)),
             ("bent channel", two, "-abs(x1 - 3 - 0.5 * x2^2)", -0.03,
              normal_mean(lambda v: tail(2.97 + v * v / 2) - tail(3.03 + v * v / 2))),
@@ -128,6 +133,20 @@ def cases() -> list[Case]:
              tail(4.5) + chndtr(0.09, 2, 13)),
             ("paraboloid in 20 inputs", [NORMAL] * 21, f"x21 - 0.1 * {each('x#^2', 20)}", 2,
              normal_mean(lambda v: 1 - chdtrc(20, 10 * (v - 2)), 2)),
+        ],
+        "regions that the margin gives no sign of": [
+            ("hidden island", two, "where(hypot(x1 + 1, x2 - 1) < 0.01, 9, x1)", 4.5, tail(4.5) + chndtr(1e-4, 2, 2)),
+            ("hidden slab", two, "where(abs(x2 - 4) < 0.001, 9, x1)", 5, either(tail(5), tail(3.999) - tail(4.001))),
+            ("hidden core", [NORMAL] * 10, f"where({each('x#^2', 10)} < 0.4, 9, x1)", 4.7,
+             tail(4.7) + 1 - chdtrc(10, 0.4)),
+            ("pole", two, "x1 + 1e-5 / (x2 - 2)", 4.5,
+             tail(4.5) + normal_mean(lambda v: tail(2) - tail(2 + 1e-5 / (4.5 - v)), -12, 4.4)),
+        ],
+        "correlated laws": [
+            ("correlated corner", [NORMAL] * 6, f"min{each('x#', 6, ', ')}", 3.5,
+             normal_mean(lambda v: tail((3.5 - 0.6**0.5 * v) / 0.4**0.5) ** 6), 0.6),
+            ("correlated lognormals", [LOGNORMAL] * 3, "x1 * x2 * x3", 30,
+             tail((math.log(30) + 1.5 * LOG_VARIANCE) / math.sqrt(3 * LOG_VARIANCE + 6 * math.log(1.045))), 0.5),
         ],
         "skewed and bounded laws": [
             ("product of uniforms", [UNIFORM] * 3, "x1 * x2 * x3", 0.9, 1 - gammaincc(3, -math.log(0.9))),
@@ -183,7 +202,7 @@ def cases() -> list[Case]:
         ],
     }  # fmt: skip
     return [
-        Case(name, kind, laws, expr, limit, float(rate))
+        Case(name, kind, laws, expr, limit, float(rate), *rho)
         for kind, problems in kinds.items()
-        for name, laws, expr, limit, rate in problems
+        for name, laws, expr, limit, rate, *rho in problems
     ]

@@ -13,6 +13,7 @@ from synth_mc.effort import allowance, block_size, calls_in, require, wanted_pre
 from synth_mc.failures import Failures, no_failures
 from synth_mc.gradients import gradient_calls, modes_of
 from synth_mc.intervals import Z95, unproven, wilson
+from synth_mc.normals import normals
 
 PRECISION = {"report": 0.015, "check": 0.03, "steer": 0.02}
 SECONDS_PER_CHUNK = 0.02
@@ -87,7 +88,7 @@ def _count(event: Event, job: tuple[np.random.Generator, int]) -> Tally:
     block = block_size(event)
     parts = []
     for first in range(0, count, block):
-        u = rng.standard_normal((event.size, min(block, count - first)))
+        u = normals(rng, event.size, min(block, count - first))
         parts.append(Failures.among(u, event.margins(u)))
     failures = Failures.join(parts)
     return Tally(failures.number, event.undefined, no_failures(event.size).plus(failures))

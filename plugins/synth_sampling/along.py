@@ -7,7 +7,16 @@ import math
 import numpy as np
 
 from synth.plugin import Array, Estimate, Event, Indices, Mode, Options
-from synth_mc.effort import block_size, calls_in, calls_per_slope, probing, require, wanted_precision
+from synth_mc.effort import (
+    allowance,
+    block_size,
+    calls_in,
+    calls_per_slope,
+    probing,
+    require,
+    seconds_per_call,
+    wanted_precision,
+)
 from synth_mc.failures import KEPT_NUMBERS, Failures, resample
 from synth_mc.gradients import gradient_calls, modes_of, stein_scale
 from synth_mc.intervals import around, spread_of_mean
@@ -15,6 +24,7 @@ from synth_mc.lattice import SHIFTS
 from synth_sampling.audit import audited
 from synth_sampling.rays import Crossings, Fan, Rays, Stretches, trace
 
+SECONDS, SECONDS_PER_CALL = 4.0, 2e-7
 CALLS_PER_ROOT = 6
 SLOPES_KEPT = 4096
 """Rays whose crossings give the gradient. More would not improve it."""
@@ -126,6 +136,12 @@ class Survey:
         failures = Failures(u, np.ones(count), np.minimum(margins.min(axis=0), -1e-300), margins.argmin(axis=0))
         self.event.undefined += failures.undefined
         return modes_of(self.event, failures, float(self.rates.sum()), calls - count, groups)
+
+
+def ray_allowance(event: Event, options: Options) -> int:
+    """On a cheap model, keeping track of a ray costs more than its calls."""
+    own = seconds_per_call(event)
+    return allowance(event, options, SECONDS * own / (own + SECONDS_PER_CALL))
 
 
 def sample_along(event: Event, options: Options, fan: Fan, method: str, precision: float, calls: int) -> Estimate:

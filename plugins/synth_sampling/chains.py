@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from synth.plugin import Array, Event, Mask
+from synth_mc.normals import normals
 
 ACCEPTANCE = 0.4
 
@@ -33,7 +34,7 @@ class Walker:
         """The points and their margins after each step. `inside` tells from margins which points are in the region."""
         for _ in range(steps):
             stride = np.minimum(1.0, self.stride * np.exp(self.rng.uniform(-0.7, 0.7, u.shape[1])))
-            trial = np.sqrt(1 - stride**2) * u + stride * self.rng.standard_normal(u.shape)
+            trial = np.sqrt(1 - stride**2) * u + stride * normals(self.rng, *u.shape)
             found = self.event.margins(trial)
             accepted = inside(found)
             u, margins = np.where(accepted, trial, u), np.where(accepted, found, margins)

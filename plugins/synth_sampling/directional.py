@@ -13,13 +13,11 @@ import numpy as np
 from scipy.special import chdtrc, chdtri, gammaln, xlogy
 
 from synth.plugin import Array, Estimate, Event, Indices, Options
-from synth_mc.effort import allowance
 from synth_mc.lattice import Lattice, whole_shifts
-from synth_sampling.along import sample_along
+from synth_sampling.along import ray_allowance, sample_along
 from synth_sampling.rays import Rays
 
 PRECISION = {"report": 0.005, "check": 0.02, "steer": 0.01}
-SECONDS = 4.0
 TAILS = np.array([0.99, 0.7, 0.2, 3e-2, 2e-3, 1e-4, 2e-6, 2e-8, 1e-10, 1e-13, 1e-18, 1e-30])
 """The probability beyond each radius of the grid."""
 
@@ -28,7 +26,7 @@ def directional(event: Event, options: Options) -> Estimate:
     """Integrates along rays in all directions; suits round regions in few dimensions."""
     start = event.calls
     fan = Spokes(event.size, options)
-    calls = allowance(event, options, SECONDS)
+    calls = ray_allowance(event, options)
     estimate = sample_along(event, options, fan, "directional", PRECISION[options.purpose], calls)
     return replace(estimate, calls=event.calls - start, note=f"{estimate.note} from the mean, in all directions")
 

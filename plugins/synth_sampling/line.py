@@ -15,13 +15,12 @@ from synth.plugin import Array, Estimate, Event, Indices, NotApplicable, Options
 from synth_form.planes import cell_start
 from synth_form.regions import all_design_points, design_points_from
 from synth_form.search import DesignPoints
-from synth_mc.effort import FEWEST_CALLS, allowance, probing, require
+from synth_mc.effort import FEWEST_CALLS, probing, require
 from synth_mc.lattice import SHIFTS, Lattice
-from synth_sampling.along import sample_along
+from synth_sampling.along import ray_allowance, sample_along
 from synth_sampling.rays import Rays
 
 PRECISION = {"report": 0.0025, "check": 0.01, "steer": 0.01}
-SECONDS = 4.0
 MIRRORED = 1000
 UNDERFLOW = 36.0
 """Past this index the rate along a line rounds to 0."""
@@ -30,7 +29,7 @@ UNDERFLOW = 36.0
 def line(event: Event, options: Options) -> Estimate:
     """Integrates along lines towards each failure region; very precise where the limit is nearly flat."""
     start = event.calls
-    calls = allowance(event, options, SECONDS)
+    calls = ray_allowance(event, options)
     require(calls, FEWEST_CALLS)
     points = _regions(event, options, calls // 3)
     normals, indices = points.axes()

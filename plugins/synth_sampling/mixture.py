@@ -14,6 +14,7 @@ import numpy as np
 
 from synth.plugin import Array, Indices
 from synth_mc.failures import effective_number, resample
+from synth_mc.normals import normals
 
 TIERS = np.array([0.7, 0.18, 0.12])
 """Each component is drawn close to its fit, wider, and at least as wide as the standard law: weights stay bounded."""
@@ -41,7 +42,7 @@ class Component(NamedTuple):
         return cls.shaped(mean, scales, np.empty((0, len(mean))), np.empty(0))
 
     def draw(self, rng: np.random.Generator, count: int) -> Array:
-        v = rng.standard_normal((len(self.mean), count))
+        v = normals(rng, len(self.mean), count)
         if len(self.axes):
             stretches = np.repeat(self.stretches.T, rng.multinomial(count, TIERS), axis=1)
             v += self.axes.T @ ((stretches - 1) * (self.axes @ v))

@@ -19,6 +19,7 @@ from synth_mc.intervals import around, spread_of_mean, wilson
 from synth_mc.mc import too_few_failures
 
 PRECISION = {"report": 0.01, "check": 0.03, "steer": 0.015}
+SECONDS = 4.0
 SCRAMBLINGS = 16
 FEWEST_FAILURES = 200
 """With fewer, or as few that pass, the scatter of the scramblings is no guide, and Wilson's interval is used."""
@@ -26,7 +27,7 @@ FEWEST_FAILURES = 200
 
 def qmc(event: Event, options: Options) -> Estimate:
     """Monte Carlo on evenly spread Sobol' points; suits common failures in few dimensions."""
-    start, calls = event.calls, allowance(event, options)
+    start, calls = event.calls, allowance(event, options, SECONDS)
     require(calls, SCRAMBLINGS)
     if event.size > Sobol.MAXDIM:
         raise NotApplicable(f"Sobol' points have at most {Sobol.MAXDIM} dimensions")

@@ -116,8 +116,6 @@ def _past_switches(event: Event, rng: np.random.Generator, rate: float, calls: i
 def _seldom_thrown(event: Event, rng: np.random.Generator) -> list[tuple[int, float]]:
     """The switches that plain assemblies seldom throw but others come near, the nearest first, with usual values."""
     u = rng.standard_normal((event.size, PILOT))
-    if not hasattr(event.states, "switches"):
-        return []
     plain, varied = (event.states.switches(event.space.to_physical(u * s)) for s in (1, np.geomspace(0.3, 3, PILOT)))
     if plain is None or varied is None:
         return []

@@ -8,6 +8,7 @@ from scipy.special import ndtr
 
 from synth.plugin import NotApplicable
 from synth_mc.intervals import wilson
+from synth_mc.normals import normals
 from tests.plugins.methods.support import Uniform, estimate, event_of
 
 SAMPLERS = ["mc", "qmc", "line", "directional", "importance", "subset"]
@@ -25,6 +26,13 @@ def test_wilson_interval():
     # Newcombe (1998), Statistics in Medicine 17, table II.
     assert wilson(81, 263) == pytest.approx((0.2553, 0.3662), abs=5e-5)
     assert wilson(0, 20) == pytest.approx((0.0, 0.1611), abs=5e-5)
+
+
+def test_the_generator_is_normal_and_independent_into_its_tail():
+    u = normals(np.random.default_rng(0), 2, 4_000_001)
+    for level in (-4.5, -2, 0, 0.3, 1, 3, 4.5):
+        for found, rate in (((u > level).mean(), ndtr(-level)), ((u > level).all(axis=0).mean(), ndtr(-level) ** 2)):
+            assert found == pytest.approx(rate, abs=4 * np.sqrt(rate * (1 - rate) / u.shape[1]))
 
 
 @pytest.mark.parametrize("name", SAMPLERS)
