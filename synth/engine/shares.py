@@ -11,14 +11,15 @@ import numpy as np
 
 from synth.arrays import Array
 from synth.engine.design import Design
-from synth.engine.pricing import ANY_WIDTH, Pricing
+from synth.engine.pricing import Pricing
 from synth.engine.study import Study
 from synth.errors import InputError
 from synth.problem.model import Dimension
 
 MAX_ROUTES = 1000
 SLACK = 1e-9
-NOTABLE_STEP = 0.01
+NOTABLE_STEP = 0.003
+STEP_SAMPLES = np.linspace(0, 1, 200)
 
 
 @dataclass(frozen=True)
@@ -31,7 +32,7 @@ class Route:
 
 
 def has_choices(study: Study) -> bool:
-    """Whether the continuous search will not do: there are processes, listed widths, or quotes with several dips."""
+    """Whether the continuous search will not do: there are processes, listed widths, or costs with several dips."""
     return any(
         len(dimension.alternatives) > 1
         or (dimension.free and (dimension.widths or _has_step(study.pricing, dimension)))
@@ -74,6 +75,7 @@ def made_at(design: Design, routes: Sequence[tuple[Route, float]]) -> Design:
 
 def at_width(dimension: Dimension, width: float) -> Dimension:
     """About the same middle; but another grade of an ISO class is that letter's class, with its own."""
+    width = next((listed for listed in dimension.classes if math.isclose(listed, width, rel_tol=2 * SLACK)), width)
     iso_class, middle = dimension.classes.get(width, (None, dimension.middle))
     return replace(dimension, width=width, middle=middle, iso_class=iso_class)
 
@@ -91,15 +93,20 @@ def route_cost(study: Study, base: Design, route: Route, widths: Array) -> Array
 
 
 def _has_step(pricing: Pricing, dimension: Dimension) -> bool:
-    """Whether a cost that covers only some widths, as quotes do, is far from convex in the variance."""
-    curve = pricing.operations[dimension.operation] if dimension.operation else pricing.curve(dimension)
+    """Whether the cost is far from convex in the variance, as it is at a price break or between two plateaus."""
     low, high = pricing.width_range(dimension)
-    if curve.width_range == ANY_WIDTH or low == high:
+    if not 0 < low < high:
         return False
-    widths = np.geomspace(low, high, 100)
-    costs, steps = curve(widths), np.diff(widths**2)
+    widths = low * (high / low) ** STEP_SAMPLES
+    try:
+        costs = pricing.curve(dimension)(widths)
+        if dimension.operation:
+            costs = costs + pricing.operations[dimension.operation](widths)
+    except InputError:
+        return False  # The continuous search may never go where there is no price, and says so if it does.
+    steps = np.diff(widths**2)
     slopes = np.diff(costs) / steps
-    return bool((np.maximum.accumulate(slopes) - slopes) @ steps > NOTABLE_STEP * np.abs(costs).max())
+    return bool((np.maximum.accumulate(slopes) - slopes) @ steps > NOTABLE_STEP * np.abs(costs[len(costs) // 2]))
 
 
 def _route(dimensions: tuple[Dimension, ...], pricing: Pricing) -> Route:

@@ -10,7 +10,8 @@ from itertools import accumulate, islice
 from synth.engine.discrete.options import Option, held_cost
 from synth.engine.discrete.trials import Trials
 
-SECONDS = 3.0
+MOST_NEIGHBOURS = 40
+SECONDS = 10.0
 SECONDS_PER_ESTIMATE = 3e-3
 ESTIMATES_PER_DESCENT = 10
 """A descent takes several estimates, and a solver. Effort is reckoned by these figures, and never by a clock."""
@@ -29,6 +30,24 @@ def exhaust(trials: Trials, rival: float, deadline: float, *, always: bool = Fal
             return False
         trials.make({option: option.reference for option in options})
     return True
+
+
+def try_neighbours(trials: Trials, deadline: float) -> None:
+    """Changes one option of the best choice at a time, as far as can be afforded. A local model can miss these."""
+    for _ in range(min(_affordable(trials), MOST_NEIGHBOURS)):
+        best = trials.best
+        least = held_cost(trials.study, best.pick, best.appraisal) + sum(option.cheapest for option in best.pick)
+        swaps = [(new.cheapest - old.cheapest, old, new) for old in best.pick for new in trials.options[old.group]]
+        # The likeliest are those that save a little: a large saving seldom meets the limits.
+        picks = (
+            {option: width for option, width in best.pick.items() if option is not old} | {new: new.reference}
+            for change, old, new in sorted(swaps, key=lambda swap: (swap[0] >= 0, abs(swap[0])))
+            if least + change < best.cost
+        )
+        pick = next((pick for pick in picks if frozenset(pick) not in trials.made), None)
+        if pick is None or time.monotonic() >= deadline:
+            return
+        trials.make(pick)
 
 
 def _cheaper_than(trials: Trials, cost: float) -> Iterator[tuple[Option, ...]]:

@@ -10,7 +10,7 @@ from dataclasses import replace
 from synth.engine.appraisal import Burden
 from synth.engine.descent import Steering
 from synth.engine.design import Design
-from synth.engine.discrete.enumeration import exhaust
+from synth.engine.discrete.enumeration import exhaust, try_neighbours
 from synth.engine.discrete.trials import Bound, Trial, Trials
 from synth.engine.optimise import optimise, verify
 from synth.engine.rates import DEFAULT_METHOD
@@ -26,6 +26,7 @@ FEW_COMBINATIONS = 8
 MOST_CORRECTIONS = 4
 MISJUDGED = 0.05
 GAP_ROUNDING = 5e-5
+DRIFT = 0.02
 
 
 def optimise_discrete(study: Study) -> tuple[Design, Result]:
@@ -38,7 +39,7 @@ def optimise_discrete(study: Study) -> tuple[Design, Result]:
             bound = replace(bound, doubt="the check had to correct the quick estimates")
         if attempt < MOST_CORRECTIONS - 1 and _mend_misjudged(study, steering, best):
             continue
-        design, result = optimise(study, best.design)
+        design, result = _finished(study, best)
         if result.meets or math.isinf(best.cost):
             break
         _rule_out(study, steering, best)
@@ -85,7 +86,28 @@ def _search_branch(trials: Trials, rival: float, deadline: float) -> Bound:
     bound = Search(trials, deadline).run(rival)
     if math.isinf(trials.best.cost):
         trials.make(trials.safest())
-    return Bound(trials.floor) if bound.doubt and exhaust(trials, rival, deadline) else bound
+    if not bound.doubt:
+        return bound
+    try_neighbours(trials, deadline)
+    return Bound(trials.floor) if exhaust(trials, rival, deadline) else bound
+
+
+def _finished(study: Study, best: Trial) -> tuple[Design, Result]:
+    """Verified, and kept to its stretches: from a plateau, the continuous search would stray over the next step."""
+    cut = {option.group: option for option in best.pick if (option.low, option.high) not in option.route.ranges}
+    if not cut or math.isinf(best.cost):
+        return optimise(study, best.design)
+    design, result = optimise(study, best.confined)
+    dimensions, inside = dict(result.dimensions), []
+    for place, option in cut.items():
+        names = [dimension.name for dimension in option.route.dimensions]
+        width, (low, high) = dimensions[names[0]].width, option.route.ranges[0]
+        if not (math.isclose(width, low) or math.isclose(width, high)):
+            dimensions |= {name: dimensions[name].model_copy(update={"at_bound": None}) for name in names}
+            inside.append(f"{place}.width_range")
+    binding = [own for own in result.binding if own.place not in inside]
+    result = result.model_copy(update={"dimensions": dimensions, "binding": binding})
+    return best.design.with_zones(design.widths, design.middles), result
 
 
 def _checked(study: Study, trial: Trial) -> list[tuple[Burden, Burden]]:
@@ -96,7 +118,7 @@ def _checked(study: Study, trial: Trial) -> list[tuple[Burden, Burden]]:
 
 def _mend_misjudged(study: Study, steering: Steering, best: Trial) -> bool:
     """True if a rate that matters was so far out that the choice has to be made again."""
-    if all(rated.estimate.kind == "exact" for rated in best.appraisal.rated.values()):
+    if best.is_exact:
         return False
     mended = False
     for seen, found in _checked(study, best):
@@ -127,7 +149,10 @@ def _concluded(study: Study, result: Result, best: Trial, bound: Bound, *, timed
         claim = "No choice meets" if shown else f"The search found{' in time' * timed_out} no choice that meets"
         return result.model_copy(update={"message": f"{claim} every limit. The nearest is shown."})
     total = result.cost.total
-    gap = max(0.0, best.cost - bound.value) / (abs(total) or 1.0) if math.isfinite(best.cost) else math.inf
+    # The bound rests on the quick estimates, so a small correction of them moves it as far as it moves the cost.
+    corrected = not best.is_exact and total < best.cost + DRIFT * abs(best.cost)
+    reached = best.cost if corrected else total
+    gap = max(0.0, reached - bound.value) / (abs(total) or 1.0) if math.isfinite(best.cost) else math.inf
     proven = math.isfinite(gap) and not bound.doubt
     update: dict[str, object] = {"bound": total - gap * abs(total), "gap": round(gap, 12)} if proven else {}
     if gap > study.problem.settings.gap + GAP_ROUNDING:
@@ -140,4 +165,6 @@ def _concluded(study: Study, result: Result, best: Trial, bound: Bound, *, timed
     elif not proven:
         message = f"Every limit is met, and the search sees no cheaper choice. It has no proof, because {bound.doubt}."
         update |= {"status": "feasible", "message": message}
+    elif not corrected:
+        update |= {"status": "optimal", "message": ""}
     return result.model_copy(update=update)

@@ -11,14 +11,13 @@ import numpy as np
 
 from synth.engine.appraisal import Appraisal
 from synth.engine.design import Design
-from synth.engine.discrete.envelope import Envelope, samples
+from synth.engine.discrete.envelope import Envelope
+from synth.engine.discrete.stretches import stretches
 from synth.engine.shares import Route, groups_of, made_at, route_cost, routes_of
 from synth.engine.study import Study
 from synth.errors import InputError
 
 MAX_OPTIONS = 20_000
-CONVEX_ENOUGH = 1e-4
-MOST_SPLITS = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,9 +74,9 @@ def held_cost(study: Study, pick: Pick, appraisal: Appraisal) -> float:
 
 
 def _confined(option: Option) -> Route:
+    span, held = (option.low, option.high), (option.low,) if option.low == option.high else ()
     dimensions = (
-        d if d.widths or not d.free else replace(d, width_range=(option.low, option.high))
-        for d in option.route.dimensions
+        d if d.widths or not d.free else replace(d, width_range=span, widths=held) for d in option.route.dimensions
     )
     return replace(option.route, dimensions=tuple(dimensions))
 
@@ -86,17 +85,7 @@ def _route_options(study: Study, base: Design, place: str, route: Route) -> Iter
     price = partial(route_cost, study, base, route)
     label = " ".join([place.partition(".")[2], *(d.process for d in route.dimensions if d.process)])
 
-    def stretches(low: float, high: float, splits: int) -> Iterator[Option]:
-        """A cost that is not convex, as quotes often are, is split where its envelope is worst."""
-        widths = samples(low, high, geometric=True)
-        cost = Envelope(widths**2 / (low * high) if len(widths) > 1 else np.ones(1), price(widths))
-        if splits and cost.shortfalls.max() > CONVEX_ENOUGH * np.abs(cost.y).max():
-            middle = float(widths[cost.shortfalls.argmax()])
-            yield from stretches(low, middle, splits - 1)
-            yield from stretches(middle, high, splits - 1)
-        else:
+    for allowed in route.ranges:
+        for low, high, cost in stretches(price, *allowed):
             span = f"{low:.10g}" if low == high else f"{low:.10g} to {high:.10g}"
             yield Option(place, f"{label} {span}", route, low, high, cost)
-
-    for low, high in route.ranges:
-        yield from stretches(low, high, MOST_SPLITS)

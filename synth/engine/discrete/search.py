@@ -32,6 +32,8 @@ class Search:
         self._study = trials.study
         self._gap = max(trials.study.problem.settings.gap, CLOSED_GAP)
         self._deadline = deadline
+        self._overall = -math.inf
+        """A bound on all choices, which outlasts a trial whose widths do not settle."""
 
     def run(self, rival: float) -> Bound:
         """Makes the trials that may beat the best so far, or a `rival` cost."""
@@ -41,7 +43,8 @@ class Search:
             forecast = self._follow(first, rival)
             self._converge(trials.best, rival, EASE, EASED_ROUNDS)
             return Bound(min(forecast, trials.best.cost), doubt)
-        return Bound(min(self._converge(first, rival, 1.0, MOST_ROUNDS), trials.floor))
+        untried = self._converge(first, rival, 1.0, MOST_ROUNDS)
+        return Bound(max(min(untried, trials.floor), self._overall))
 
     def _converge(self, anchor: Trial, rival: float, ease: float, most_rounds: int) -> float:
         """With one relaxation. Returns its bound on the choices that were not tried."""
@@ -82,6 +85,7 @@ class Search:
         while time.monotonic() < self._deadline:
             selection = solve(aim / 2)
             bound = max(bound, selection.bound * master.cost_unit)
+            self._overall = max(self._overall, min(bound, trials.floor))
             if not selection.found or self._within(bound, rival, aim):
                 break
             pick = master.pick()

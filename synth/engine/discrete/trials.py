@@ -18,10 +18,16 @@ class Trial:
     """With the widths of `appraisal`."""
     appraisal: Appraisal
     design: Design
+    confined: Design
+    """The same zones, with each width's range cut down to its option's stretch."""
     cost: float
     """Infinite if a limit is missed."""
     floor: float
     """No widths within these options cost less."""
+
+    @property
+    def is_exact(self) -> bool:
+        return all(rated.estimate.kind == "exact" for rated in self.appraisal.rated.values())
 
     @property
     def rank(self) -> tuple[float, float]:
@@ -103,5 +109,5 @@ class Trials:
             floor = cost - sum(float(option.cost.shortfalls.max()) for option in pick)
         else:
             floor = held_cost(study, appraised, appraisal) + sum(option.cheapest for option in pick)
-        design = design_of(self.base, pick, confined=False).with_zones(design.widths, design.middles)
-        return Trial(appraised, appraisal, design, cost, floor)
+        unconfined = design_of(self.base, pick, confined=False).with_zones(design.widths, design.middles)
+        return Trial(appraised, appraisal, unconfined, design, cost, floor)
