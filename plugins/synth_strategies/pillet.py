@@ -74,7 +74,7 @@ def _guaranteed(task: Task, weights: Mapping[str, float]) -> Allocation:
 
 
 def _allocate(task: Task, keys: Mapping[str, Mapping[str, Any]], stack: Stack) -> Allocation:
-    widths = share_out(task, stack)
+    widths = share_out(task, stack, keep_middles=True)
     return Allocation(keys={name: {"inertia": width / 6, **keys.get(name, {})} for name, width in widths.items()})
 
 

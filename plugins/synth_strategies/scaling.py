@@ -33,6 +33,7 @@ def equal_widths(task: Task) -> Allocation:
 def equal_grade(task: Task) -> Allocation:
     """One ISO 286 grade for every dimension, as far as its range allows."""
     best = None
+    middles_move = any(dimension.classes for dimension in task.problem.dimensions.values())
     for grade in GRADES:
         try:
             widths = {name: _grade_width(task, share, grade) for share in task.shares() for name in share.names}
@@ -42,9 +43,10 @@ def equal_grade(task: Task) -> Allocation:
             break
         if best is not None and widths == best.widths:
             continue
-        if task.excess(widths) > 0:
+        if task.excess(widths) <= 0:
+            best = Allocation(widths, note=f"Grade IT{grade}.")
+        elif not middles_move:
             break
-        best = Allocation(widths, note=f"Grade IT{grade}.")
     if best is None:
         raise NotApplicable("no grade meets the limits")
     return best

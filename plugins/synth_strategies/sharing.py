@@ -6,6 +6,7 @@ stop when it is full, and the others grow on.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -18,16 +19,29 @@ Stack = Callable[[Chain, Array], float]
 BISECTIONS = 60
 
 
-def share_out(task: Task, stack: Stack) -> dict[str, float]:
-    """The widest widths of the shares at which no chain's stack exceeds its room."""
+def share_out(task: Task, stack: Stack, *, keep_middles: bool = False) -> dict[str, float]:
+    """The widest widths of the shares at which no chain's stack exceeds its room.
+
+    Unless `keep_middles`, another grade of an ISO class has another middle, and so leaves another room.
+    """
+    classed = {name: own for name, own in task.problem.dimensions.items() if own.classes and not keep_middles}
+
+    def room(chain: Chain, widths: Widths) -> float:
+        moves = {
+            name: own.classes.get(widths[name], (None, own.middle))[1] - own.middle for name, own in classed.items()
+        }
+        return chain.room + 2 * sum(chain.slopes.get(name, 0.0) * move for name, move in moves.items())
+
     chains = task.chains()
     widths = {name: dimension.width for name, dimension in task.problem.dimensions.items()}
     chosen = growing = [share for share in task.shares() if any(_in_chain(share, chain) for chain in chains)]
-    _require_room(chains, stack, widths | scaled(growing, 0.0))
+    tightest = widths | scaled(growing, 0.0)
+    for chain in chains:
+        _require_room(chain, stack(chain, links(chain, tightest)), room(chain, tightest))
 
     def overfull(factor: float) -> list[Chain]:
         trial = widths | scaled(growing, factor)
-        return [chain for chain in chains if stack(chain, links(chain, trial)) > chain.room * (1 + 1e-12)]
+        return [chain for chain in chains if stack(chain, links(chain, trial)) > room(chain, trial) * (1 + 1e-12)]
 
     while growing:
         fits, overflows = _boundary(overfull, *factor_range(growing))
@@ -43,7 +57,13 @@ def links(chain: Chain, widths: Widths) -> Array:
 
 
 def scaled(shares: Sequence[Share], factor: float) -> dict[str, float]:
-    return {name: share.allowed(factor * share.written) for share in shares for name in share.names}
+    widths: dict[str, float] = {}
+    for share in shares:
+        width = share.allowed(factor * share.written)
+        # `allowed` lets a width fall a rounding error short of a listed one.
+        width = next((low for low, _ in share.ranges if math.isclose(low, width, rel_tol=1e-8)), width)
+        widths |= dict.fromkeys(share.names, width)
+    return widths
 
 
 def factor_range(shares: Sequence[Share]) -> tuple[float, float]:
@@ -70,13 +90,12 @@ def _boundary(overfull: Callable[[float], list[Chain]], low: float, high: float)
     return low, high
 
 
-def _require_room(chains: Sequence[Chain], stack: Stack, tightest: Widths) -> None:
-    for chain in chains:
-        name = chain.requirement.name
-        if chain.room <= 0:
-            raise NotApplicable(f"'{name}' has no room to share: the middles of the zones are not within its limits")
-        if (needed := stack(chain, links(chain, tightest))) > chain.room * (1 + 1e-12):
-            raise NotApplicable(
-                f"the fixed parts and the tightest widths stack up to {needed:.3g} in '{name}', "
-                f"which has room for {chain.room:.3g}"
-            )
+def _require_room(chain: Chain, needed: float, room: float) -> None:
+    name = chain.requirement.name
+    if room <= 0:
+        raise NotApplicable(f"'{name}' has no room to share: the middles of the zones are not within its limits")
+    if needed > room * (1 + 1e-12):
+        raise NotApplicable(
+            f"the fixed parts and the tightest widths stack up to {needed:.3g} in '{name}', "
+            f"which has room for {room:.3g}"
+        )

@@ -121,3 +121,26 @@ def test_equal_grade_is_the_coarsest_that_meets_the_limit():
     result = judged(subject, "equal_grade")
     assert widths(result) == pytest.approx([0.09, 0.22])
     assert "Grade IT11." in result.notes
+
+
+def fit(**limits):
+    cost = {"nominal": 20, "cost": reciprocal()}
+    return problem(
+        units="mm",
+        dimensions={
+            "bore": cost | {"tolerance": "H6", "grades": [6, 7, 8, 9, 10]},
+            "pin": {"nominal": 19.98, "width": 0.004, "fixed": True},
+        },
+        requirements={"r": {"expr": "bore - pin", "max_ppm": 1000, **limits}},
+    )
+
+
+def test_a_class_grows_from_its_own_limit_and_not_about_its_middle():
+    bore = judged(fit(max=0.06), "worst_case").dimensions["bore"]
+    assert (bore.lower, bore.upper) == pytest.approx((20, 20.033), abs=1e-12)
+
+
+def test_equal_grade_looks_beyond_fine_classes_that_miss_a_limit():
+    # H6, whose mean is nearest to the lower limit, has 1351 ppm. H9 has 1286, and H10 reaches over the upper limit.
+    bore = judged(fit(min=0.0197, max=0.08, max_ppm=1300), "equal_grade").dimensions["bore"]
+    assert (bore.lower, bore.upper) == pytest.approx((20, 20.052), abs=1e-12)
