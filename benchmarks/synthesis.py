@@ -14,6 +14,8 @@ from scipy.special import ndtr, ndtri
 
 import synth
 from benchmarks.harness import CONFIGS, Figure, median_seconds
+from synth.engine.descent import descend
+from synth.engine.study import Study
 from synth.plugin import Problem
 
 
@@ -25,18 +27,25 @@ def _synthesis() -> list[Figure]:
     problem = synth.load(CONFIGS / "connector.toml")
     jobs = (
         lambda: synth.optimize(problem, method="form").cost.total,
+        lambda: _search_alone(problem),
         lambda: _peer_synthesis(problem, sensitivities=False),
         lambda: _peer_synthesis(problem, sensitivities=True),
     )
     costs = [job() for job in jobs]
     if np.ptp(costs) > 1e-3 * costs[0]:
         raise AssertionError(f"the optima differ: {costs}")
-    ours, plain, tuned = median_seconds(*jobs, repeats=7)
+    ours, unchecked, plain, tuned = median_seconds(*jobs, repeats=7)
     name = "FORM synthesis of the connector, against OpenTURNS with SLSQP"
     return [
-        Figure(name, plain / ours, at_least=3, detail=f"{ours:.3f} s with its check, against {plain:.3f} s"),
+        Figure(name, plain / ours, at_least=3, detail=f"{ours:.3f} s with its checks, against {plain:.3f} s"),
         Figure("The same, with FORM's sensitivities given to SLSQP", tuned / ours, detail=f"against {tuned:.3f} s"),
+        Figure("The last, with neither side checking its optimum", tuned / unchecked, detail=f"{unchecked:.3f} s"),
     ]
+
+
+def _search_alone(problem: Problem) -> float:
+    study = Study(problem.changed({"analysis.method": "form"}))
+    return descend(study, study.written).cost
 
 
 def _peer_synthesis(problem: Problem, *, sensitivities: bool) -> float:
@@ -60,6 +69,9 @@ def _peer_synthesis(problem: Problem, *, sensitivities: bool) -> float:
                 requirement.max,
             )
             search = ot.AbdoRackwitz()
+            # With the default tolerances, differences are noise and SLSQP stops 14 % too dear.
+            search.setMaximumConstraintError(1e-9)
+            search.setMaximumResidualError(1e-9)
             search.setStartingPoint(means + sigmas * last["u"])
             algorithm = ot.FORM(search, event)
             algorithm.run()
@@ -113,12 +125,10 @@ def _stack_up() -> Figure:
     problem = synth.load(CONFIGS / "gearbox.toml")
     links = [problem.dimensions[name] for name in re.findall(r"\w+", problem.requirements["end_play"].expr or "")]
     signs = [1, 1, -1, -1, -1, -1, -1, -1]
-    stack = dimstack.dim.Stack(
+    stack = dimstack.Stack(
         name="end play",
         dims=[
-            dimstack.dim.Basic(
-                nom=sign * link.middle, tol=dimstack.tol.Bilateral.symmetric(link.width / 2), name=link.name
-            )
+            dimstack.Dim(nom=sign * link.middle, tol=dimstack.tol.Bilateral.symmetric(link.width / 2), name=link.name)
             for sign, link in zip(signs, links, strict=True)
         ],
     )
