@@ -65,8 +65,8 @@ def search(event: Event, starts: Array, rows: Indices, calls: int, iterations: i
 
 def out_of_calls(calls: int, needed: int) -> NotApplicable:
     return NotApplicable(
-        f"the budget of calls is too small to find the most likely failure: {max(calls, 0)} were left, and each step "
-        f"of the search takes about {needed}; --max-calls raises the budget"
+        f"the budget of calls ran out before the most likely failure was found (it had {max(calls, 0)} for a search "
+        f"of several steps, each of about {needed}); --max-calls raises the budget"
     )
 
 

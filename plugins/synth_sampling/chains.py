@@ -14,6 +14,7 @@ from synth.plugin import Array, Event, Mask
 from synth_mc.normals import normals
 
 ACCEPTANCE = 0.4
+THIN = 0.15
 
 
 def fails(margins: Array) -> Mask:
@@ -32,12 +33,29 @@ class Walker:
         self, u: Array, margins: Array, inside: Callable[[Array], Mask], steps: int
     ) -> Iterator[tuple[Array, Array]]:
         """The points and their margins after each step. `inside` tells from margins which points are in the region."""
+        axes, sds = _thin_axes(u[:, :0] if self.apart else u)
         for _ in range(steps):
             stride = np.minimum(1.0, self.stride * np.exp(self.rng.uniform(-0.7, 0.7, u.shape[1])))
-            trial = np.sqrt(1 - stride**2) * u + stride * normals(self.rng, *u.shape)
+            noise = normals(self.rng, *u.shape)
+            trial = _moved(u, noise, stride)
+            if len(sds):
+                trial += axes.T @ (_moved(axes @ u, axes @ noise, stride * sds[:, None]) - axes @ trial)
             found = self.event.margins(trial)
             accepted = inside(found)
             u, margins = np.where(accepted, trial, u), np.where(accepted, found, margins)
             excess = (accepted if self.apart else accepted.mean()) - ACCEPTANCE
             self.stride = np.minimum(1.0, self.stride * np.exp(0.8 * excess))
             yield u, margins
+
+
+def _moved(u: Array, noise: Array, stride: Array) -> Array:
+    return np.sqrt(1 - stride**2) * u + stride * noise
+
+
+def _thin_axes(u: Array) -> tuple[Array, Array]:
+    """The directions in which the region is thin, and how thin. A stride fit for them would freeze the others."""
+    if u.shape[1] < 6 * len(u):
+        return np.empty((0, len(u))), np.empty(0)
+    variances, axes = np.linalg.eigh(np.atleast_2d(np.cov(u)))
+    thin = variances < THIN**2
+    return axes[:, thin].T, np.sqrt(np.maximum(variances[thin], 1e-18)) / THIN

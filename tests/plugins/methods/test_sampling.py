@@ -62,6 +62,12 @@ def test_the_result_does_not_depend_on_the_workers(name):
     assert alone.rate != estimate(name, curved(seconds=1e-5), seed=4, precision=0.02).rate
 
 
+def test_subset_simulation_keeps_moving_along_a_thin_region():
+    event = event_of("max(1e5 * abs(x1 - x2) - 1, 0.1 * (2 - x3))", size=3)
+    found = estimate("subset", event, precision=0.15, max_calls=150_000)
+    assert found.rate == pytest.approx(2e-5 / np.sqrt(4 * np.pi) * ndtr(-2), rel=0.25)
+
+
 def test_monte_carlo_stops_at_its_precision():
     found = estimate("mc", curved(seconds=1e-5), precision=0.05)
     assert 0.04 < found.spread <= 0.051
