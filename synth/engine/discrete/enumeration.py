@@ -11,7 +11,7 @@ from synth.engine.discrete.options import Option, held_cost
 from synth.engine.discrete.trials import Trials
 
 MOST_NEIGHBOURS = 40
-SECONDS = 10.0
+SECONDS = 6.0
 SECONDS_PER_ESTIMATE = 3e-3
 ESTIMATES_PER_DESCENT = 10
 """A descent takes several estimates, and a solver. Effort is reckoned by these figures, and never by a clock."""
