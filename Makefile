@@ -1,5 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# pip compiles every package but an editable one, and where Python may not cache bytecode each start would pay for that.
+COMPILE := -m compileall -q synth plugins cost_models/synth_costs
 
 .PHONY: demo test lint benchmarks
 
@@ -22,11 +24,13 @@ benchmarks: .venv-bench/.installed .venv/.installed
 .venv/.installed: pyproject.toml
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install -q -e .
+	$(BIN)/python $(COMPILE)
 	touch $@
 
 .venv/.installed-dev: pyproject.toml
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install -q -e '.[dev]'
+	$(BIN)/python $(COMPILE)
 	touch $@ .venv/.installed
 
 .venv-bench/.installed: pyproject.toml

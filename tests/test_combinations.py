@@ -49,8 +49,25 @@ def combined(model, lots):
     )
 
 
-@pytest.mark.parametrize("lots", LOTS)
-@pytest.mark.parametrize("model", MODELS)
+def pytest_generate_tests(metafunc):
+    """Unless every combination is asked for, optima cover each pair of choices, and gears, being slow, only a few."""
+    every = metafunc.config.getoption("--every-combination")
+    if "solver" not in metafunc.fixturenames:
+        cases = [
+            (model, lots) for model, lots in product(MODELS, LOTS) if every or model != "gears" or lots == "centred"
+        ]
+        metafunc.parametrize(("model", "lots"), cases)
+        return
+    cases = product(enumerate(MODELS), enumerate(LOTS), enumerate(METHODS), enumerate(SOLVERS))
+    chosen = [
+        (model, lots, method, solver)
+        for (i, model), (j, lots), (k, method), (n, solver) in cases
+        if every or ((i + k) % len(LOTS) == j and (i // 2 + k) % len(SOLVERS) == n and model != "gears")
+    ]
+    chosen += [] if every else [("gears", "centred", "auto", "slsqp"), ("gears", "drift", "two_level", "ipopt")]
+    metafunc.parametrize(("model", "lots", "method", "solver"), chosen)
+
+
 def test_every_method_agrees_with_plain_counting(model, lots):
     own = combined(model, lots)
     event = synth.Workbench(own).event("r")
@@ -64,19 +81,6 @@ def test_every_method_agrees_with_plain_counting(model, lots):
         low, high = np.divide(result.requirements["r"].ppm_interval, 1e6)
         slack = noise + (high - low) / 2
         assert low - slack <= counted <= high + slack, method
-
-
-def pytest_generate_tests(metafunc):
-    if "solver" not in metafunc.fixturenames:
-        return
-    cases = product(enumerate(MODELS), enumerate(LOTS), enumerate(METHODS), enumerate(SOLVERS))
-    every = metafunc.config.getoption("--every-combination")
-    chosen = [
-        (model, lots, method, solver)
-        for (i, model), (j, lots), (k, method), (n, solver) in cases
-        if every or ((i + k) % len(LOTS) == j and (i // 2 + k) % len(SOLVERS) == n)
-    ]
-    metafunc.parametrize(("model", "lots", "method", "solver"), chosen)
 
 
 @cache

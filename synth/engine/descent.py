@@ -6,32 +6,24 @@ One estimate per requirement and iteration is all that it asks, so it works with
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from synth.arrays import Array
 from synth.engine.appraisal import RIVAL, Appraisal, Burden, appraise
-from synth.engine.binding import blamed_on
 from synth.engine.design import Design
 from synth.engine.freedom import Freedom
-from synth.engine.programme import StepProgramme
+from synth.engine.step import MoveLimits, next_step
 from synth.engine.study import Study
-from synth.errors import InputError, NotApplicable
-from synth.plugin.solver import Solution
 
-DEFAULT_SOLVERS = ("ipopt", "slsqp")
 MOST_ITERATIONS = 60
-FIRST_MOVE, RESUMED_MOVE, LEAST_MOVE = 2.0, 0.03, 2e-4
-SWING = 0.3
 COST_TOLERANCE = 1e-5
 RATE_TOLERANCE = 2e-3
 """The last step is taken unseen, so the error that it leaves is of second order in these."""
 STRAIN = 30
 """How much more a step that a move limit has cut short might have gained."""
 FIRST_MARGIN = 0.004
-SHORTFALL_TOLERANCE = 1e-5
 
 
 @dataclass
@@ -71,30 +63,6 @@ class Descent:
     reach: Array
 
 
-class MoveLimits:
-    """A variable that swings back and forth is reined in, and one that keeps pushing one way is let out."""
-
-    def __init__(self, freedom: Freedom, resumed: Array | None) -> None:
-        self._widest = np.where(np.arange(freedom.size) < freedom.width_count, FIRST_MOVE, 1e3)
-        self.reach = self._widest.copy() if resumed is None else resumed.clip(min=RESUMED_MOVE)
-        self._previous = np.zeros(freedom.size)
-        self.straining = False
-
-    def rein_in(self, step: Array) -> bool:
-        """Cuts a swing to where the last two steps would balance. True if that spoils much of this step."""
-        size, previous = np.abs(step), np.abs(self._previous)
-        swung = (step * self._previous < 0) & (size > np.maximum(SWING * previous, LEAST_MOVE)) & (previous > size / 10)
-        balanced = size * previous / (size + previous + LEAST_MOVE**2)
-        self.reach[swung] = balanced[swung].clip(min=LEAST_MOVE)
-        return bool(np.linalg.norm(step[swung]) > np.linalg.norm(step) / 2)
-
-    def record(self, step: Array) -> None:
-        pushing = (step * self._previous >= 0) & (np.abs(step) > 0.99 * self.reach)
-        self.reach[pushing] = np.minimum(2 * self.reach, self._widest)[pushing]
-        self.straining = bool(pushing.any())
-        self._previous = step
-
-
 def descend(study: Study, start: Design, steering: Steering | None = None, *, record: bool = True) -> Descent:
     """The cheapest design near `start`, by quick estimates alone; or the one that comes nearest to the limits."""
     steering = steering or Steering()
@@ -105,11 +73,7 @@ def descend(study: Study, start: Design, steering: Steering | None = None, *, re
         appraisal = _steered(appraise(study, design, steering.methods), steering)
         if record:
             announce(study, appraisal)
-        programme, solver, solution = _next_step(study, appraisal, freedom, moves)
-        if moves.rein_in(programme.split(solution.x)[0]):
-            programme, solver, solution = _next_step(study, appraisal, freedom, moves)
-        step, _, shortfalls = programme.split(solution.x)
-        moves.record(step)
+        programme, solver, converged, step, feasible = next_step(study, appraisal, freedom, moves)
         expected = np.exp(programme.rates.log_rates(programme.rates.indices(step))[0]).clip(max=1.0).tolist()
         pairs = list(zip(appraisal.burdens, expected, strict=True))
         change = programme.costs.change(step) + sum(b.price * (rate - b.rate) for b, rate in pairs if not b.guessed)
@@ -119,11 +83,11 @@ def descend(study: Study, start: Design, steering: Steering | None = None, *, re
         )  # fmt: skip
         if here.feasible and (best is None or here.cost < best.cost):
             best = here
-        feasible = bool((shortfalls < SHORTFALL_TOLERANCE).all())
         design = freedom.moved(design, step)
-        if _settled(pairs, change / programme.money * (STRAIN if moves.straining else 1), feasible):
+        gain = change / programme.money * (STRAIN if moves.straining else 1)
+        if moves.bracketed or _settled(pairs, gain, feasible):
             rates = {burden.place: 0.0 if burden.guessed else rate for burden, rate in pairs}
-            cost, converged = here.cost + change, solution.converged
+            cost = here.cost + change
             return replace(here, design=design, cost=cost, rates=rates, feasible=feasible, converged=converged)
     return replace(best or here, iterations=MOST_ITERATIONS)
 
@@ -152,24 +116,3 @@ def _settled(pairs: list[tuple[Burden, float]], change: float, feasible: bool) -
         if burden.guessed or moved > max(RATE_TOLERANCE + min(0.1, burden.spread), slack):
             return False
     return True
-
-
-def _next_step(
-    study: Study, appraisal: Appraisal, freedom: Freedom, moves: MoveLimits
-) -> tuple[StepProgramme, str, Solution]:
-    lower, upper = freedom.room(appraisal.design)
-    programme = StepProgramme(appraisal, freedom, np.maximum(lower, -moves.reach), np.minimum(upper, moves.reach))
-    chosen = study.problem.settings.solver
-    reason = None
-    for name in (chosen,) if chosen else DEFAULT_SOLVERS:
-        solver: Callable[[StepProgramme], Solution] = study.registry.get("solvers", name, "analysis.solver")
-        try:
-            with blamed_on(f"the solver '{name}'", "analysis.solver"):
-                solution = solver(programme) if len(programme.start) else Solution(programme.start, True)
-                if solution.x.shape != programme.start.shape or not np.isfinite(solution.x).all():
-                    raise ValueError("its solution is not one finite number per variable")
-        except NotApplicable as error:
-            reason = error
-        else:
-            return programme, name, replace(solution, x=np.clip(solution.x, programme.lower, programme.upper))
-    raise InputError(f"the solver '{name}' cannot be used: {reason}", place="analysis.solver", remedy="Choose another.")

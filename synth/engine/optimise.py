@@ -94,7 +94,9 @@ def _correct(steering: Steering, descent: Descent, burden: Burden, attempt: int)
         return False
     ratio = found / expected if expected else float("inf")
     rated = descent.last.rated.get(burden.name)
-    misled = wrong and not 1 / MISLEADING_RATIO < ratio < MISLEADING_RATIO and place.endswith("max_ppm")
+    # Nor is a limit declared out of reach on the word of a method that is wrong there.
+    far_out = not (descent.feasible and 1 / MISLEADING_RATIO < ratio < MISLEADING_RATIO)
+    misled = wrong and far_out and place.endswith("max_ppm")
     if misled and rated and steering.methods.get(burden.name, rated.model.method) != DEFAULT_METHOD:
         steering.methods[burden.name] = DEFAULT_METHOD
         steering.factors.pop(place, None)
