@@ -29,6 +29,7 @@ CHEAP_DRAWING = 0.15
 TAIL_CALLS = 20_000
 STEERING_LINE_CALLS = 60_000
 NEARLY_ALL = 0.9
+CALLS_PER_FAILURE = 300
 MOST_INPUTS_FOR_DIRECTIONS = 30
 NAMES = {
     "importance": "importance sampling",
@@ -79,7 +80,7 @@ class Sampling:
         if not estimate.modes:
             return self._far_out(estimate)
         if self._missed() > MOST_MISSED:
-            return self._by_subset(estimate, self.options.precision)
+            return self._by_subset(estimate, self.options.precision, 0.5)
         return estimate if settled else self._by_lines(estimate) or self._continued(estimate, precision, 1.0)
 
     def report(self) -> Estimate:
@@ -87,12 +88,17 @@ class Sampling:
         if rough.rate > NEARLY_ALL and not isinstance(self.event.states, Passing):
             return self._by_passing({})
         if self._missed() <= MOST_MISSED and rough.modes and (sharp := self._by_lines(rough)):
-            return _concluded(*self._reconciled(sharp, rough))
+            return self._with_caveat(_concluded(*self._reconciled(sharp, rough)))
+        if self._missed() <= MOST_MISSED and rough.spread > 1.1 * max(ROUGH, self.options.precision or 0):
+            # Importance sampling has struggled, as it does among very many regions.
+            other = self._by_subset(rough, self.options.precision or BY_SUBSET, 0.5)
+            if other.modes and other.spread < rough.spread / 1.5 and _agree(other, rough):
+                return self._with_caveat(_concluded(other, rough))
         estimate = self._sharpened(rough) if rough.modes and self._missed() <= MOST_MISSED else rough
         check = self._second_opinion(estimate)
         if self._missed() > MOST_MISSED:
-            return _concluded(self._by_subset(estimate, self.options.precision or BY_SUBSET, stream=1), check)
-        return _concluded(*self._reconciled(estimate, check))
+            return _concluded(self._by_subset(estimate, self.options.precision or BY_SUBSET, 0.9), check)
+        return self._with_caveat(_concluded(*self._reconciled(estimate, check)))
 
     def check(self) -> Estimate:
         """Every choice explores afresh, so none shares the first method's view of where the failures are."""
@@ -112,15 +118,22 @@ class Sampling:
                 return self._run(name, 1.0, {}, UNSURE if trusted else ROUGH)
         raise NotApplicable("every method that could check it was used already")
 
+    def _with_caveat(self, estimate: Estimate) -> Estimate:
+        """Nothing leads to an isolated region of a black box, so only the number of calls bounds it."""
+        calls = self.calls - (self.last_call - self.event.calls)
+        if not self.event.states.black_box or calls * estimate.rate > CALLS_PER_FAILURE:
+            return estimate
+        return replace(estimate, note=f"{estimate.note}; a small separate failure region could go unseen")
+
     def _missed(self) -> float:
         """The share of the rate that the importance sample is known to have missed."""
         return self.memory["importance"].missed if "importance" in self.memory else 0.0
 
-    def _by_subset(self, fallback: Estimate, precision: float | None, stream: int = 0) -> Estimate:
+    def _by_subset(self, fallback: Estimate, precision: float | None, share: float) -> Estimate:
         """For failure regions too many to list."""
         self._remember("subset", {})
         with suppress(NotApplicable):
-            return self._run("subset", 0.9 if stream else 0.5, {}, precision, stream=stream)
+            return self._run("subset", share, {}, precision, stream=1)
         return fallback
 
     def _as_planned(self, plan: Plan) -> Estimate | None:

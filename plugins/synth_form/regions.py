@@ -23,8 +23,9 @@ MOST_NUMBERS = 50_000
 
 
 def scan(event: Event, rng: np.random.Generator, count: int) -> Failures:
-    """The failures among assemblies drawn with their scatter widened, from the least widened up."""
+    """The failures among the mean assembly and others drawn with their scatter ever more widened."""
     u = rng.standard_normal((event.size, count)) * np.geomspace(1, WIDEST, count)
+    u[:, 0] = 0
     with probing(event):
         return Failures.among(u, event.margins(u))
 

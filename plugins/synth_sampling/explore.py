@@ -26,6 +26,7 @@ COMMON = 0.3
 """From this rate up, plain samples do as well as any."""
 DRIFT_STEPS = 32
 MANY_REGIONS = 12
+MOST_IN_RING = 8
 
 
 class Chart(NamedTuple):
@@ -58,6 +59,8 @@ def explore(event: Event, options: Options, calls: int) -> Chart:
         points = all_design_points(event, options, spare, leads)
         if len(points.rows):
             parts.append((0.4, _around(points)))
+            if rings := _rings(event, points, rng):
+                parts.append((2.0, rings))
             leads = _unexplained(leads, points, event.states.smooth)
     if (chains := min(leads.number, 96, (last_call - event.calls) // (DRIFT_STEPS + 8))) > 0:
         parts.append((0.2, _drifted(event, leads, chains, rng)))
@@ -90,6 +93,21 @@ def _around(points: DesignPoints) -> Mixture:
     scales = np.sqrt(1 + planes.shares @ np.square(means - centre))
     envelope = Component.plain(centre, scales)
     return Mixture.blend([(0.6, planes), (0.4, Mixture((envelope,), np.ones(1)))])
+
+
+def _rings(event: Event, points: DesignPoints, rng: np.random.Generator) -> Mixture | None:
+    """For many margins that each fail all round a few inputs, as the holes of a pattern do: one wide law for each."""
+    rows, nearest = np.unique(points.rows, return_index=True)
+    if len(rows) < 2 or len(points.rows) < max(MANY_REGIONS, 1.5 * len(rows)) or calls_per_slope(event) > 1:
+        return None
+    with probing(event):
+        used = event.slopes(rng.standard_normal((event.size, len(rows))), rows).by_u != 0
+    indices, counts = np.maximum(points.axes()[1][nearest], 0), used.sum(axis=0)
+    if counts.max() > MOST_IN_RING:
+        return None
+    scales = np.sqrt(1 + used * indices**2 / np.maximum(counts, 1))
+    weights = np.exp(np.maximum((indices.min() ** 2 - indices**2) / 2, -30))
+    return Mixture.of([Component.plain(np.zeros(event.size), own) for own in scales.T], weights)
 
 
 def _unexplained(leads: Failures, points: DesignPoints, smooth: bool) -> Failures:

@@ -85,6 +85,12 @@ class Sample:
             return math.inf
         return math.hypot(Z95 * math.sqrt(self.variance / self.drawn), 2 * self.heaviest / self.total)
 
+    def variance_under(self, other: Mixture) -> float:
+        """What these failures say of another proposal, whose own sample may have missed its heavy weights."""
+        failures = self.failures.take(slice(FIT_POINTS))
+        weights = np.exp(other.log_weights(failures.u).clip(-300, 300))
+        return float(failures.totalling(1.0).weights @ weights) / self.rate - 1
+
     def misses(self, witnesses: Failures, more: int = 0) -> float:
         """The share of these failures, found by other means, that is out of reach even with `more` samples."""
         if not (witnesses.number and self.total):
@@ -260,7 +266,9 @@ class Sampler:
             found = sample.beyond(self.strays) if sample else Failures.join(self.strays)
             if (unreached := float(found.weights.sum())) <= MOST_STRAY * rate or widenings == MOST_WIDENINGS:
                 break
-            if not (proposal := self._around(found)):
+            # A new sample must be able to grow as precise as the one that it replaces.
+            spent = self.work > MOST_WORK / 2 or (sample is not None and sample.drawn > self.left)
+            if spent or not (proposal := self._around(found)):
                 break
             share = float(np.clip(unreached / (rate + unreached), 0.15, 0.7))
             if sample:
@@ -293,7 +301,12 @@ class Sampler:
         better = self.draw(_with_scouts(proposal), min(growth * sample.drawn, 32 * self.batch, self.left // 5 + 1))
         if better.variance > 0.8 * sample.variance and effective_number(weights) > 300:
             self.settled = 2 * better.variance
-        return better if better.squares else sample
+        if not better.squares:
+            return sample
+        if better.variance > 1.5 * max(sample.variance, better.variance_under(sample.proposal)):
+            self.settled = 2 * sample.variance
+            return sample
+        return better
 
     def draw(self, proposal: Mixture, count: int) -> Sample:
         chunk = max(32, min(8 * block_size(self.event), calls_in(self.event, 0.05)))

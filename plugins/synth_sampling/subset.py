@@ -22,6 +22,7 @@ from synth_sampling.chains import Walker
 PRECISION = {"report": 0.04, "check": 0.1, "steer": 0.05}
 SECONDS = 5.0
 LEVEL_SHARE = 0.125
+VARIANCE_PER_LEVEL = 25
 FLOOR = 1e-18
 """A descent that gets this far without a failure gives up."""
 
@@ -99,7 +100,9 @@ def descend(event: Event, rng: np.random.Generator, count: int, calls: int) -> D
     failures = Failures.among(u, margins)
     failures = failures._replace(weights=failures.weights * reach / len(heights))
     bound = reach * wilson(0, len(heights) if levels == 1 else len(heights) * LEVEL_SHARE)[1]
-    return Descent(failures, ancestors[(margins < 0).any(axis=0)], bound, levels)
+    # The share reached is itself an estimate, whose error grows with each level.
+    bound *= math.exp(3 * math.sqrt((levels - 1) * VARIANCE_PER_LEVEL / count))
+    return Descent(failures, ancestors[(margins < 0).any(axis=0)], min(1.0, bound), levels)
 
 
 def _scales(margins: Array) -> Array:

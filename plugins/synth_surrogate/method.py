@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 from synth.plugin import Estimate, Event, NotApplicable, Options
-from synth_surrogate.audit import FEWEST_CALLS, Audit, audit
+from synth_surrogate.audit import FEWEST_CALLS, Audit, audit, audit_calls
 from synth_surrogate.learner import Learner, candidates
 from synth_surrogate.stand_in import StandIn
 
@@ -18,7 +18,6 @@ TARGETS = {"steer": 0.03, "report": 0.005, "check": 0.005}
 """The share of the rate that may stay in doubt."""
 SHARES = {"steer": 0.12, "report": 0.5, "check": 0.5}
 """Of the calls that are left, since a search asks for several estimates."""
-AUDIT_CALLS = 12
 UNSURE = 0.1
 
 
@@ -33,7 +32,7 @@ def surrogate(event: Event, options: Options) -> Estimate:
             raise NotApplicable(f"a first fit takes {event.size + 2} calls, and {left} are left")
         learner.explore(event, max(event.size + 2, left // 2), options.rng(0))
     until = learner.calls + int((left - learner.calls + start) * SHARES[options.purpose])
-    reserve = 0 if options.purpose == "steer" else AUDIT_CALLS
+    reserve = 0 if options.purpose == "steer" else audit_calls(event.size, left)
     target = min(options.precision or 1.0, TARGETS[options.purpose])
     while True:
         stand_in, doubt = _refined(learner, event, options, target, until - reserve)
@@ -43,7 +42,7 @@ def surrogate(event: Event, options: Options) -> Estimate:
             return _concluded(estimate, stand_in, doubt, None, options, learner, start)
         rng = options.rng(2, learner.calls)
         found = audit(learner, event, stand_in, candidates(event.size, estimate.modes, rng), estimate.rate, calls, rng)
-        sound = not found.surprises and abs(found.ratio - 1) + found.error <= 3 * target
+        sound = not (found.surprises or found.misfits) and abs(found.ratio - 1) + found.error <= 3 * target
         if sound or learner.calls + 2 * reserve > until:
             return _concluded(estimate, stand_in, doubt, found, options, learner, start)
 
@@ -101,6 +100,7 @@ def _concluded(
         warnings.append("no calls were left to check the fit on the true model: raise max_calls")
     if doubt > UNSURE * max(rate, 0.1 * (options.limit or 1e-8)):
         warnings.append("the calls ran out before the fit was sure of the rate: raise max_calls")
+    note += "; it assumes no spike or cliff between them"
     interval = (max(0.0, low - doubt), min(1.0, high + doubt))
     return Estimate(
         NAME, inner.modes, "sampled", interval, learner.calls - start, note, tuple(warnings), check, stand_in
