@@ -17,6 +17,7 @@ from synth_gaps.formulas.scales import natural_units
 from synth_gaps.lp.programme import Unbounded
 from synth_gaps.play import checks
 from synth_gaps.play.base import AMPLE, Fixed, Play, listed
+from synth_gaps.play.climb import Climb
 from synth_gaps.play.curved import CurvedPlay
 from synth_gaps.play.gaps import Capped, Chosen
 from synth_gaps.play.linear import Contact, LinearPlay
@@ -27,6 +28,8 @@ from synth_gaps.states import LIMIT, Assembles, Limit, StaysWithin
 
 MOST_DISPLACEMENTS = 30
 MOST_CONTACTS = 1000
+MOST_FRESH_STARTS = 4
+TOO_COARSE = 10.0
 CLEAR = "moving clear"
 
 
@@ -185,6 +188,21 @@ class _Model:
         linear = [terms for part in parts if (terms := part.as_linear(pilot)) is not None]
         self._contacts = self._linear_contacts(Linear.stack(linear)) if len(linear) == len(parts) else None
         self.names = self._row_names if self._contacts is None else [contact.name for contact in self._contacts]
+        if self._contacts is None:
+            self._start_nearby(parts)
+
+    def _start_nearby(self, parts: Sequence[Rows]) -> None:
+        """Units taken far from where the parts rest are too coarse for the search, so they are taken again there."""
+        for _ in range(MOST_FRESH_STARTS):
+            rest = Climb(self._gaps, [False] * len(self.names))(self._pilot.middle, np.zeros((len(self._steps), 1)))[0]
+            if not np.isfinite(rest.slack[0]):
+                return
+            travel = self._travel._replace(origin=self._travel.origin + self._steps * rest.position[:, 0])
+            scales, steps = natural_units(parts, travel, self._pilot)
+            if (scales > self.scales / TOO_COARSE).all():
+                return
+            self._travel, self.scales, self._steps = travel, scales, steps
+            self._gaps = ScaledGaps(parts, travel, scales, steps)
 
     def play(self, firm: Collection[str], *, capped: bool = False) -> Play:
         """With `capped`, one more contact keeps the slack finite."""

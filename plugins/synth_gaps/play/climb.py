@@ -22,6 +22,8 @@ LOOSE_TOLERANCE = 1e-2
 MOST_STEPS = 120
 MOST_RESUMPTIONS = 4
 FIRST_RADIUS = 16.0
+LOPSIDED = 0.93
+"""In a box that is not centred, a step back never undoes a step forth exactly, which could go on for ever."""
 ENDLESS = 1e8
 """A displacement or a slack that gets this far, in units of scatter, is stopped by nothing."""
 INACTIVE = 1e30
@@ -181,7 +183,7 @@ class Climb:
             np.concatenate([fresh, search.normals]),
             np.concatenate([np.where(undefined, 0.0, gaps) - np.einsum("ris,is->rs", slopes, here), search.offsets]),
             np.maximum(self._gaps.lower[:, None], here - search.radius),
-            np.minimum(self._gaps.upper[:, None], here + search.radius),
+            np.minimum(self._gaps.upper[:, None], here + LOPSIDED * search.radius),
         )
         basis, optimum = maximise_in_box(rows, int(self._slackened.argmax()))
         solved = np.isfinite(optimum) & ~undefined

@@ -88,3 +88,17 @@ def test_the_search_settles_on_the_tip_of_a_cone(unit):
     x = np.hstack([draw(fit, 20, stretch) for stretch in (0, 1e-9, 1e-4, 1)])
     slack_per_radius = fit.states.margins(x)[0] / x[0]
     assert slack_per_radius == pytest.approx(slack_per_radius[-1], rel=1e-3)
+
+
+@pytest.mark.parametrize("contact", ["hypot(x - x0, y - y0) <= r", "(x - x0)^2 + (y - y0)^2 <= r^2"])
+def test_microns_of_play_a_metre_from_the_start(contact):
+    sizes = {"x0": normal(1000, 0.001), "y0": normal(500, 0.001), "r": normal(0.01, 0.001)}
+    found = rate(sizes, gaps(["x", "y"], [contact]), expr="0.6 * x + 0.8 * y", max=1000.015)
+    assert found == pytest.approx(ndtr(-5 / 2**0.5), rel=0.005)
+
+
+def test_two_discs_share_the_distance_between_their_centres():
+    discs = gaps(["x", "y"], ["hypot(x, y) <= 0.1", "hypot(x - ex, y - ey) <= 0.1"])
+    fit = event(problem({"ex": normal(0, 0.03), "ey": normal(0, 0.03)}, discs, fit={}))
+    x = draw(fit, 1000, stretch=4)
+    assert ((fit.states.margins(x)[0] < 0) == (np.hypot(*x) > 0.2)).all()

@@ -120,7 +120,8 @@ def test_the_seating_is_solved_for_laws_that_the_density_estimate_was_not_made_f
 @pytest.mark.parametrize(("expr", "limit", "is_doubted"), [("lift", 0.015, True), ("lift + 30 * depth", 0.75, False)])
 def test_a_rate_that_rests_on_the_density_estimate_is_doubted(expr, limit, is_doubted):
     seated = lid_problem(DISC, {"flatness": "flat"}, expr=expr, limit=limit, seating="density")
-    warnings = synth.analyze(seated, db=None).warnings
+    roughly = synth.loads(seated.source.text, overrides={"analysis.precision": 0.1})
+    warnings = synth.analyze(roughly, db=None).warnings
     assert any('seating = "solved"' in warning for warning in warnings) == is_doubted
 
 
