@@ -55,7 +55,9 @@ def widths(heading: str, results: Mapping[str, Result]) -> RenderableType | None
     columns = [[f">{name}", *(_zone(result, name) for result in results.values())] for name in names if name in shown]
     if not columns:
         return None
-    remarks = ["Whole widths"]
+    remarks = ["Whole widths" if len(names) == len(shared) else "Whole widths, where they differ"]
+    if moved := [name for name in shared if len({own.dimensions[name].nominal for own in results.values()}) > 1]:
+        remarks.append(f"the nominals of {', '.join(moved[:MOST_WIDTH_COLUMNS])} differ too, and are in --json")
     if any(result.dimensions[name].inertia for result in results.values() for name in shown):
         remarks.append("I marks an inertia")
     if len(names) > len(shown):

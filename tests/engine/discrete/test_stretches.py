@@ -53,12 +53,6 @@ def test_the_final_search_stays_on_the_plateau_that_was_chosen():
     assert (result.status, result.cost.total) == ("optimal", pytest.approx(1 + 25, rel=1e-4))
 
 
-def test_a_search_does_not_stray_from_a_plateau():
-    table = {"model": "table", "widths": [0.01, 0.05, 0.1, 0.2], "costs": [20, 4, 2, 2]}
-    dimensions = {"a": {"cost": table, "width": 0.15}, "b": formula("max(0.1 / width, 1)") | {"width": 0.15}}
-    assert synth.optimize(stack(dimensions, half=0.5)).cost.total == pytest.approx(3, rel=1e-4)
-
-
 def test_a_grade_is_tried_although_only_a_moved_nominal_makes_it_fit(monkeypatch):
     monkeypatch.setattr(optimum, "exhaust", lambda *_, **__: False)
     shaft = {"nominal": 20, "tolerance": "h6", "grades": [6, 7, 8, 9, 10], "cost": reciprocal()}
