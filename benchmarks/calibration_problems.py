@@ -10,7 +10,7 @@ from fractions import Fraction
 from itertools import combinations, pairwise
 
 from scipy.integrate import quad
-from scipy.special import chdtrc, chndtr, gammaincc, gammainccinv, ndtr, ndtri
+from scipy.special import bdtrc, chdtrc, chndtr, gammaincc, gammainccinv, ndtr, ndtri
 
 NORMAL = "nominal = 0, sigma = 1"
 UNIFORM = 'nominal = 0.5, width = 1, distribution = "uniform"'
@@ -110,6 +110,9 @@ def cases() -> list[Case]:
              2 * tail(3.5) + 2 * normal_mean(lambda v: tail(3 + 0.2 * v * v), -3.5, 3.5)),
             ("concave parabola", two, "x1 + 0.5 * (x2 - 0.1)^2", 7,
              normal_mean(lambda v: tail(7 - 0.5 * (v - 0.1) ** 2))),
+            ("pattern of 12 holes", [NORMAL] * 24, f"max({', '.join(f'hypot(x{i}, x{i + 12})' for i in range(1, 13))})",
+             5, either(*[math.exp(-12.5)] * 12)),
+            ("every corner of the box", [UNIFORM] * 6, f"{each('abs(x# - 0.5)', 6)}^2", 2.9**2, 0.2**6 / 720),
             ("waves", two, "x1 + sin(5 * x2)", 4.5, normal_mean(lambda v: tail(4.5 - math.sin(5 * v)))),
             ("decoy slope", two, "tanh(max(x1 / 5.5, 1 + 50 * (x2 - 4)))", math.tanh(1), either(tail(5.5), tail(4))),
             ("minor second region", three, "where(x2 < -4.6, 9, x1 + 0 * x3)", 4, either(tail(4), tail(4.6))),
@@ -119,6 +122,7 @@ def cases() -> list[Case]:
             ("corner of five", [NORMAL] * 5, f"min{each('x#', 5, ', ')}", 1.8, tail(1.8) ** 5),
             ("sharp wedge", two, "min(x1 + 8 * x2, x1 - 8 * x2)", 3, 2 * normal_mean(lambda v: tail(3 + 8 * v), 0)),
             ("flat corner", two, "where(x1 > 3, where(x2 > 3, 1, 0), 0)", 0.5, tail(3) ** 2),
+            ("any two of ten", [NORMAL] * 10, each("where(x# > 3.5, 1, 0)", 10), 1.5, bdtrc(1, 10, tail(3.5))),
             ("four corners", two, "min(abs(x1), abs(x2))", 3, 4 * tail(3) ** 2),
         ],
         "narrow or strongly curved": [

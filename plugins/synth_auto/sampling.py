@@ -89,8 +89,7 @@ class Sampling:
             return self._by_passing({})
         if self._missed() <= MOST_MISSED and rough.modes and (sharp := self._by_lines(rough)):
             return self._with_caveat(_concluded(*self._reconciled(sharp, rough)))
-        if self._missed() <= MOST_MISSED and rough.spread > 1.1 * max(ROUGH, self.options.precision or 0):
-            # Importance sampling has struggled, as it does among very many regions.
+        if self._missed() <= MOST_MISSED and self._struggled(rough):
             other = self._by_subset(rough, self.options.precision or BY_SUBSET, 0.5)
             if other.modes and other.spread < rough.spread / 1.5 and _agree(other, rough):
                 return self._with_caveat(_concluded(other, rough))
@@ -124,6 +123,11 @@ class Sampling:
         if not self.event.states.black_box or calls * estimate.rate > CALLS_PER_FAILURE:
             return estimate
         return replace(estimate, note=f"{estimate.note}; a small separate failure region could go unseen")
+
+    def _struggled(self, rough: Estimate) -> bool:
+        """As importance sampling does among very many regions. Subset simulation would not see any that are hidden."""
+        poor = 1.1 * max(ROUGH, self.options.precision or 0) < rough.spread < 2.5 * UNSURE
+        return poor and not self.memory["importance"].widened
 
     def _missed(self) -> float:
         """The share of the rate that the importance sample is known to have missed."""

@@ -22,7 +22,8 @@ from synth_mc.failures import Failures, effective_number, no_failures
 from synth_mc.gradients import gradient_calls, modes_of
 from synth_mc.intervals import Z95, around, unproven, wilson
 from synth_sampling.explore import COMMON, MANY_REGIONS, Chart, at_planes, explore
-from synth_sampling.mixture import Mixture, best_fit, refit, standard
+from synth_sampling.marginals import Marginals
+from synth_sampling.mixture import Component, Mixture, best_fit, by_marginals, refit, standard, tempered
 from synth_sampling.strays import around_strays, strays
 from synth_sampling.subset import descend
 
@@ -125,6 +126,8 @@ class Learnt(NamedTuple):
     settled: float
     witnesses: Failures
     strays: list[Failures] | None
+    widened: bool
+    """Whether the strays showed regions that the other searches had overlooked."""
     unreached: float
     """The rate of the strays that the sample could not be brought to reach."""
 
@@ -149,7 +152,15 @@ def importance(event: Event, options: Options) -> Estimate:
     failures = options.memory["failures"] = sample.failures.totalling(sample.rate)
     missed = sample.misses(sampler.witnesses)
     options.memory["importance"] = Learnt(
-        sample, event, options.seed, sampler.streams, sampler.settled, sampler.witnesses, sampler.strays, unreached
+        sample,
+        event,
+        options.seed,
+        sampler.streams,
+        sampler.settled,
+        sampler.witnesses,
+        sampler.strays,
+        sampler.was_widened,
+        unreached,
     )
     event.undefined += failures.undefined
     spent = event.calls - start
@@ -184,6 +195,7 @@ class Sampler:
         self.streams = 0
         self.witnesses = no_failures(event.size)
         self.strays: list[Failures] | None = None
+        self.was_widened = False
         self.work = 0.0
         self.settled = 0.0
         """A variance that refitting has already failed to improve on."""
@@ -199,7 +211,7 @@ class Sampler:
         known: Learnt | None = self.options.memory.get("importance")
         if known is not None and known.event is self.event and known.seed == self.options.seed:
             self.streams, self.settled, self.witnesses = known.streams, known.settled, known.witnesses
-            self.strays = known.strays
+            self.strays, self.was_widened = known.strays, known.widened
             return known.sample, 1.0
         if known is not None and self.options.purpose == "steer":
             before = known.sample
@@ -217,7 +229,21 @@ class Sampler:
         sample = self.draw(_with_scouts(chart.proposal), self.batch)
         if sample.starved and chart.seen is not None and (proposal := self._around(chart.seen)):
             sample = self.draw(Mixture.blend([(0.3, sample.proposal), (0.7, proposal)]), self.batch)
+        if self.witnesses.number and sample.variance > POOR_VARIANCE:
+            sample = self._or_pooled(sample)
         return sample, chart.bound
+
+    def _or_pooled(self, sample: Sample) -> Sample:
+        """Very many regions mostly come from inputs that are alike, and then one histogram serves for all."""
+        found = self.witnesses
+        for _ in range(2):
+            marginals = Marginals.fitted(found.u, tempered(found.weights), pooling=1.0)
+            other = self.draw(_with_scouts(Mixture((marginals,), np.ones(1))), self.batch)
+            if not other.squares:
+                return sample
+            found = Failures.join([other.failures.totalling(1.0), self.witnesses.totalling(0.3)])
+        variance = max(other.variance, sample.variance_under(other.proposal) if sample.squares else 0.0)
+        return other if variance < max(sample.variance, other.variance_under(sample.proposal)) else sample
 
     def _around(self, found: Failures) -> Mixture | None:
         return around_strays(self.event, found, self.options.rng(9, self.streams), self.left // 4)
@@ -273,7 +299,7 @@ class Sampler:
             share = float(np.clip(unreached / (rate + unreached), 0.15, 0.7))
             if sample:
                 proposal = Mixture.blend([(1 - share, sample.proposal), (share, proposal)])
-            self.settled = 0.0
+            self.settled, self.was_widened = 0.0, True
             sample = self.refine(self.draw(proposal if sample else _with_scouts(proposal), min(self.batch, self.left)))
         return sample, unreached
 
@@ -293,7 +319,12 @@ class Sampler:
         if sample.starved and (walked := self._around(failures)):
             proposal = Mixture.blend([(0.3, proposal), (0.7, walked)])
         elif sample.variance > POOR_VARIANCE * (4 if refits == 1 else 1):
-            proposal = Mixture.blend([(0.3, proposal), (0.7, best_fit(u, weights, rng))])
+            fresh = best_fit(u, weights, rng)
+            proposal = Mixture.blend([(0.3, proposal), (0.7, fresh)])
+            if marginals := by_marginals(fresh, u, weights):
+                proposal = Mixture.blend(
+                    [(0.4, proposal if len(proposal.components) < 64 else fresh), (0.6, marginals)]
+                )
         if sample.variance * sample.rate > 0.1:
             # This is little better than plain sampling, a share of which keeps it from being worse.
             proposal = Mixture.blend([(0.7, proposal), (0.3, standard(self.event.size))])
@@ -341,7 +372,9 @@ def _weigh(event: Event, proposal: Mixture, job: tuple[np.random.Generator, int]
 
 def _is_plain(proposal: Mixture) -> bool:
     first = proposal.components[0]
-    return len(proposal.components) == 1 and not first.mean.any() and not len(first.axes) and first.scales.max() == 1
+    if len(proposal.components) > 1 or not isinstance(first, Component):
+        return False
+    return not first.mean.any() and not len(first.axes) and first.scales.max() == 1
 
 
 def _with_scouts(proposal: Mixture) -> Mixture:
@@ -349,8 +382,7 @@ def _with_scouts(proposal: Mixture) -> Mixture:
         return proposal
     main = proposal.components[int(proposal.shares.argmax())]
     size = len(main.mean)
-    reach = main.mean @ main.mean + np.sum(main.scales**2 - 1) + np.sum(main.stretches[0] ** 2 - 1)
-    scouts = standard(size, math.sqrt(1 + max(reach, 1.0) / size))
+    scouts = standard(size, math.sqrt(1 + max(main.reach, 1.0) / size))
     return Mixture.blend([(1 - SCOUTS, proposal), (SCOUTS, scouts)])
 
 

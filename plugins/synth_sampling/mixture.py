@@ -15,11 +15,13 @@ import numpy as np
 from synth.plugin import Array, Indices
 from synth_mc.failures import effective_number, resample
 from synth_mc.normals import normals
+from synth_sampling.marginals import Marginals
 
 TIERS = np.array([0.7, 0.18, 0.12])
 """Each component is drawn close to its fit, wider, and at least as wide as the standard law: weights stay bounded."""
 MOST_INPUTS_FOR_AXES = 150
 FEWEST_PER_COMPONENT = 12
+FEWEST_FOR_MARGINALS = 5
 
 
 class Component(NamedTuple):
@@ -40,6 +42,11 @@ class Component(NamedTuple):
     @classmethod
     def plain(cls, mean: Array, scales: Array) -> Component:
         return cls.shaped(mean, scales, np.empty((0, len(mean))), np.empty(0))
+
+    @property
+    def reach(self) -> float:
+        """By how much a point's mean squared length exceeds that under the normal law, roughly."""
+        return float(self.mean @ self.mean + np.sum(self.scales**2 - 1) + np.sum(self.stretches[0] ** 2 - 1))
 
     def draw(self, rng: np.random.Generator, count: int) -> Array:
         v = normals(rng, len(self.mean), count)
@@ -64,7 +71,7 @@ class Component(NamedTuple):
 
 
 class Mixture(NamedTuple):
-    components: tuple[Component, ...]
+    components: tuple[Component | Marginals, ...]
     shares: Array
 
     @classmethod
@@ -73,7 +80,7 @@ class Mixture(NamedTuple):
         return cls(tuple(c for _, part in parts for c in part.components), shares / shares.sum())
 
     @classmethod
-    def of(cls, components: Sequence[Component], weights: Array) -> Mixture:
+    def of(cls, components: Sequence[Component | Marginals], weights: Array) -> Mixture:
         """Shares that follow the weights, but leave enough to a minor region to measure it."""
         weights = weights / weights.sum()
         return cls(tuple(components), 0.75 * weights + 0.25 * weights**0.25 / (weights**0.25).sum())
@@ -117,12 +124,17 @@ def refit(mixture: Mixture, u: Array, weights: Array, rng: np.random.Generator) 
     labels = (parts + rng.gumbel(size=parts.shape)).argmax(axis=0)
     totals = np.bincount(labels, weights, len(parts)).astype(float)
     kept = np.flatnonzero(totals > 1e-4 * totals.max())
-    components = []
+    components: list[Component | Marginals] = []
     for k in kept:
         own = np.flatnonzero(labels == k)
         even = tempered(weights[own])
         enough = effective_number(even) >= min(5 * len(u) + 20, 0.05 * len(weights))
-        components.append(_component(u[:, own], even, 1.0) if enough else mixture.components[k])
+        if not enough:
+            components.append(mixture.components[k])
+        elif isinstance(mixture.components[k], Marginals):
+            components.append(Marginals.best(u[:, own], even))
+        else:
+            components.append(_component(u[:, own], even, 1.0))
     return Mixture.of(components, totals[kept])
 
 
@@ -145,6 +157,17 @@ def best_fit(u: Array, weights: Array, rng: np.random.Generator, worth: float = 
         elif loss > best_loss + 0.3 or count >= 8 * best_count:
             break
     return fit(u, weights, best, worth)
+
+
+def by_marginals(rival: Mixture, u: Array, weights: Array) -> Mixture | None:
+    """Independent histograms, if they predict the last third of the points about as well as `rival` fits them."""
+    even, cut = tempered(weights), 2 * len(weights) // 3
+    if len(u) < FEWEST_FOR_MARGINALS or not (even[:cut].any() and even[cut:].any()):
+        return None
+    trial = Mixture((Marginals.best(u[:, :cut], even[:cut]),), np.ones(1))
+    if np.average(trial.log_weights(u[:, cut:]) - rival.log_weights(u[:, cut:]), weights=even[cut:]) > 0.3:
+        return None
+    return Mixture((Marginals.best(u, even),), np.ones(1))
 
 
 def _features(u: Array, weights: Array, number: float) -> Array:

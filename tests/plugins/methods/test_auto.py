@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from scipy.special import ndtr, ndtri
+from scipy.special import chndtr, ndtr, ndtri
 
 import synth
 from benchmarks.calibration_problems import cases, range_tail
@@ -54,11 +54,31 @@ def test_a_closed_form_is_checked_by_sampling_the_true_margins():
     assert 0 < event.states.evaluated < 5000
 
 
-def test_regions_too_many_to_list_go_to_subset_simulation():
+@pytest.mark.parametrize("purpose", ["report", "check"])
+def test_regions_too_many_to_list(purpose):
     inputs = ", ".join(f"x{i + 1}" for i in range(25))
-    found = estimate("auto", event_of(f"8.4 - max({inputs}) + min({inputs})", size=25), precision=0.1)
-    assert found.method == "subset"
+    event = event_of(f"8.4 - max({inputs}) + min({inputs})", size=25)
+    found = estimate("auto", event, purpose=purpose, precision=0.1, max_calls=400_000)
     assert found.rate == pytest.approx(range_tail(25, 8.4), rel=0.2)
+
+
+@pytest.mark.parametrize("name", ["pattern of 12 holes", "every corner of the box", "any two of ten", "hidden core"])
+def test_many_inputs_need_few_calls(name):
+    (case,) = (case for case in cases() if case.name == name)
+    problem = synth.loads(case.text, overrides={"analysis.precision": 0.04})
+    found = synth.analyze(problem, method="importance", max_calls=300_000, db=None).requirements["r"]
+    assert found.ppm == pytest.approx(1e6 * case.rate, rel=0.08)
+
+
+def test_the_sweep_finds_an_island_that_nothing_leads_to():
+    event = event_of("where(hypot(x1 + 1, x2 - 1) < 0.01, -1, 4.5 - x1)", opaque=True)
+    assert estimate("auto", event, precision=0.02).rate == pytest.approx(ndtr(-4.5) + chndtr(1e-4, 2, 2), rel=0.05)
+
+
+def test_a_surrogate_finds_the_corner_of_bounded_laws():
+    (case,) = (case for case in SMALL if case.name == "product of uniforms")
+    found = synth.analyze(synth.loads(case.text), method="surrogate", seed=35, db=None).requirements["r"]
+    assert found.ppm == pytest.approx(1e6 * case.rate, rel=0.05)
 
 
 def test_a_disagreement_that_remains_widens_the_interval_and_warns():
