@@ -8,5 +8,5 @@ def pytest_addoption(parser):
     parser.addoption(
         "--every-combination",
         action="store_true",
-        help="optimise every combination of model, lots, method and solver, not only every pair of them",
+        help="try every combination of model, lots, method and solver, which takes about an hour",
     )

@@ -64,7 +64,7 @@ def pytest_generate_tests(metafunc):
         for (i, model), (j, lots), (k, method), (n, solver) in cases
         if every or ((i + k) % len(LOTS) == j and (i // 2 + k) % len(SOLVERS) == n and model != "gears")
     ]
-    chosen += [] if every else [("gears", "centred", "auto", "slsqp"), ("gears", "drift", "two_level", "ipopt")]
+    chosen += [] if every else [("gears", "centred", "auto", "slsqp")]
     metafunc.parametrize(("model", "lots", "method", "solver"), chosen)
 
 

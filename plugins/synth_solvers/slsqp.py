@@ -8,8 +8,8 @@ from scipy.optimize import Bounds, minimize
 from synth.plugin import Array, NotApplicable, Programme, Solution
 
 MOST_VARIABLES = 2000
-NO_DESCENT = 8
-"""The status with which SLSQP ends when rounding hides any further gain."""
+MOST_STARTS = 4
+FEASIBLE, NO_GAIN = 1e-4, 1e-5
 
 
 def solve(programme: Programme) -> Solution:
@@ -26,15 +26,20 @@ def solve(programme: Programme) -> Solution:
         return dense * scales
 
     margins = {"type": "ineq", "fun": lambda y: -programme.constraints(y * scales), "jac": jacobian}
-    result = minimize(
-        lambda y: programme.objective(y * scales),
-        programme.start / scales,
-        jac=lambda y: programme.gradient(y * scales) * scales,
-        bounds=Bounds(programme.lower / scales, programme.upper / scales),
-        constraints=[margins] if programme.constraint_count else [],
-        method="SLSQP",
-        options={"maxiter": 500, "ftol": 1e-11},
-    )
-    x = result.x * scales
-    stalled_feasible = result.status == NO_DESCENT and programme.constraints(x).max(initial=0.0) < 1e-6
-    return Solution(x, bool(result.success or stalled_feasible), result.message)
+    y, least = programme.start / scales, np.inf
+    # A stall is mostly rounding near the optimum. A fresh Hessian tells: it either moves on or gains nothing.
+    for _ in range(MOST_STARTS):
+        result = minimize(
+            lambda y: programme.objective(y * scales),
+            y,
+            jac=lambda y: programme.gradient(y * scales) * scales,
+            bounds=Bounds(programme.lower / scales, programme.upper / scales),
+            constraints=[margins] if programme.constraint_count else [],
+            method="SLSQP",
+            options={"maxiter": 250, "ftol": 1e-11},
+        )
+        y, feasible = result.x, programme.constraints(result.x * scales).max(initial=0.0) < FEASIBLE
+        if result.success or (feasible and abs(least - result.fun) < NO_GAIN):
+            return Solution(y * scales, True, result.message)
+        least = result.fun
+    return Solution(y * scales, False, result.message)

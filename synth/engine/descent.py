@@ -73,21 +73,23 @@ def descend(study: Study, start: Design, steering: Steering | None = None, *, re
         appraisal = _steered(appraise(study, design, steering.methods), steering)
         if record:
             announce(study, appraisal)
-        programme, solver, converged, step, feasible = next_step(study, appraisal, freedom, moves)
+        taken = next_step(study, appraisal, freedom, moves)
+        programme, step, feasible = taken.programme, taken.moves, taken.feasible
         expected = np.exp(programme.rates.log_rates(programme.rates.indices(step))[0]).clip(max=1.0).tolist()
         pairs = list(zip(appraisal.burdens, expected, strict=True))
         change = programme.costs.change(step) + sum(b.price * (rate - b.rate) for b, rate in pairs if not b.guessed)
         here = Descent(
             design, appraisal, appraisal.cost.total, {b.place: b.rate for b in appraisal.burdens}, appraisal.meets,
-            False, solver, iteration, moves.reach,
+            False, taken.solver, iteration, moves.reach,
         )  # fmt: skip
         if here.feasible and (best is None or here.cost < best.cost):
             best = here
         design = freedom.moved(design, step)
-        gain = change / programme.money * (STRAIN if moves.straining else 1)
+        unsure = max(abs(change), _unforeseen_cost(study, appraisal, design) / 4)
+        gain = unsure / programme.money * (STRAIN if moves.straining else 1)
         if moves.bracketed or _settled(pairs, gain, feasible):
             rates = {burden.place: 0.0 if burden.guessed else rate for burden, rate in pairs}
-            cost = here.cost + change
+            cost, converged = here.cost + change, taken.converged
             return replace(here, design=design, cost=cost, rates=rates, feasible=feasible, converged=converged)
     return replace(best or here, iterations=MOST_ITERATIONS)
 
@@ -100,6 +102,15 @@ def announce(study: Study, appraisal: Appraisal) -> None:
 def _steered(appraisal: Appraisal, steering: Steering) -> Appraisal:
     burdens = tuple(steering.apply(burden) for burden in appraisal.burdens if steering.only in (None, burden.place))
     return replace(appraisal, burdens=burdens)
+
+
+def _unforeseen_cost(study: Study, appraisal: Appraisal, moved: Design) -> float:
+    """What a step adds to production beyond its slopes. From a plateau, where they are 0, that can be anything."""
+    before, after = appraisal.prices, study.pricing.prices(moved)
+    changed = moved.widths != appraisal.design.widths
+    foreseen = before.slopes[changed] @ np.log(moved.widths[changed] / appraisal.design.widths[changed])
+    added = (after.production + after.inspected_out - before.production - before.inspected_out).sum()
+    return float(added - foreseen - 1e-12 * abs(appraisal.cost.total))
 
 
 def _settled(pairs: list[tuple[Burden, float]], change: float, feasible: bool) -> bool:

@@ -20,7 +20,8 @@ from synth.plugin.solver import Solution
 DEFAULT_SOLVERS = ("ipopt", "slsqp")
 FIRST_MOVE, RESUMED_MOVE, LEAST_MOVE = 2.0, 0.03, 2e-4
 SWING = 0.3
-SHORTFALL_TOLERANCE = 1e-5
+SHORTFALL_TOLERANCE, NEAR_MISS = 1e-5, 0.05
+"""In reliability index. A larger miss comes of a step that the local model misjudged, and its move limits stay."""
 
 
 class Step(NamedTuple):
@@ -28,7 +29,11 @@ class Step(NamedTuple):
     solver: str
     converged: bool
     moves: Array
-    feasible: bool
+    shortfall: float
+
+    @property
+    def feasible(self) -> bool:
+        return self.shortfall < SHORTFALL_TOLERANCE
 
 
 class MoveLimits:
@@ -70,7 +75,8 @@ def next_step(study: Study, appraisal: Appraisal, freedom: Freedom, moves: MoveL
     if moves.rein_in(step.moves):
         step = within(moves.reach)
     # A limit that only the move limits put out of reach must not pass for one that cannot be met.
-    if not step.feasible and moves.are_cutting(step.moves) and (unbounded := within(moves.widest)).feasible:
+    just_short = not step.feasible and step.shortfall < NEAR_MISS
+    if just_short and moves.are_cutting(step.moves) and (unbounded := within(moves.widest)).feasible:
         while not step.feasible and (moves.reach < np.abs(unbounded.moves)).any():
             moves.let_out(unbounded.moves)
             step = within(moves.reach)
@@ -94,5 +100,5 @@ def _step_within(study: Study, appraisal: Appraisal, freedom: Freedom, reach: Ar
             reason = error
         else:
             moves, _, shortfalls = programme.split(np.clip(solution.x, programme.lower, programme.upper))
-            return Step(programme, name, solution.converged, moves, bool((shortfalls < SHORTFALL_TOLERANCE).all()))
+            return Step(programme, name, solution.converged, moves, float(shortfalls.max(initial=0.0)))
     raise InputError(f"the solver '{name}' cannot be used: {reason}", place="analysis.solver", remedy="Choose another.")

@@ -135,7 +135,7 @@ class Workshop:
             cp=cp,
             cpk=cpk,
             fixed=fixed,
-            free=not fixed and (priced or bool(widths) or has_choice),
+            free=not fixed and (priced or bool(widths) or (has_choice and "width_range" in keys)),
             width_range=width_range,
             widths=widths,
             classes=self._classes(keys, own_class, nominal, widths) if own_class and "grades" in keys else {},

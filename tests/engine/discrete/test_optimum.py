@@ -217,3 +217,9 @@ def test_quotes_with_a_plateau_are_searched_as_a_whole():
     table = {"model": "table", "widths": [0.02, 0.04, 0.12, 0.15, 0.2], "costs": [12, 10, 10, 3, 2.9]}
     result = synth.optimize(stack({"a": {"cost": table}}, half=0.08, r={"failure_cost": 10}))
     assert (result.status, widths(result)) == ("optimal", [pytest.approx(0.16, rel=1e-3)])
+
+
+def test_a_fixed_price_buys_only_the_width_that_is_written():
+    choices = {"saw": {"width": 0.2, "cost": 1}, "mill": {"width": 0.1, "cost": 2}, "grind": {"width": 0.05, "cost": 4}}
+    result = synth.optimize(stack({name: {"processes": list(choices)} for name in "abc"}, 0.11, processes=choices))
+    assert (result.status, result.cost.total, widths(result)) == ("optimal", 6, [0.1, 0.1, 0.1])

@@ -61,3 +61,9 @@ def test_a_grade_is_tried_although_only_a_moved_nominal_makes_it_fit(monkeypatch
     result = synth.optimize(problem(units="mm", dimensions={"shaft": shaft, "bore": bore}, requirements={"gap": gap}))
     assert 2e6 * ndtr(-0.053 / 2 / (0.052 / 6)) < 2700
     assert (result.status, result.dimensions["shaft"].width) == ("feasible", pytest.approx(0.052))
+
+
+def test_a_search_does_not_stray_from_a_plateau():
+    table = {"model": "table", "widths": [0.01, 0.05, 0.1, 0.2], "costs": [20, 4, 2, 2]}
+    dimensions = {"a": {"cost": table, "width": 0.15}, "b": formula("max(0.1 / width, 1)") | {"width": 0.15}}
+    assert synth.optimize(stack(dimensions, half=0.5)).cost.total == pytest.approx(3, rel=1e-4)
