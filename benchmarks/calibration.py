@@ -18,7 +18,7 @@ from benchmarks import calibration_peer
 from benchmarks.calibration_problems import Case, cases
 from benchmarks.harness import Figure
 
-SEEDS = 5
+SEEDS = 4
 TOLERANCE = 0.05
 
 

@@ -37,7 +37,9 @@ SCOUTS = 0.04
 FIT_POINTS = 12_000
 MOST_MISSED = 0.03
 HEAVY = 0.02
-"""The share of the sum from which one weight is an outlier."""
+"""The share of the sum from which one weight is too heavy."""
+OUTLYING = 200
+"""A weight this many times the rate is far beyond those of a region that the proposal covers."""
 MOST_STRAY = 0.005
 MOST_WIDENINGS = 4
 MOST_WORK = 3e8
@@ -85,6 +87,13 @@ class Sample:
         if not self.squares:
             return math.inf
         return math.hypot(Z95 * math.sqrt(self.variance / self.drawn), 2 * self.heaviest / self.total)
+
+    def outliers(self) -> Failures:
+        """The few failures that spoil an otherwise sound sample: chance hits on a thin region that it does not cover."""
+        weights = self.failures.weights
+        heavy = weights > OUTLYING * self.rate
+        rest_is_sound = effective_number(weights[~heavy]) > len(weights) / POOR_VARIANCE
+        return self.failures.take(np.flatnonzero(heavy & rest_is_sound & (self.variance > 5 * POOR_VARIANCE)))
 
     def variance_under(self, other: Mixture) -> float:
         """What these failures say of another proposal, whose own sample may have missed its heavy weights."""
@@ -318,6 +327,8 @@ class Sampler:
         proposal = refit(sample.proposal, u, weights, rng)
         if sample.starved and (walked := self._around(failures)):
             proposal = Mixture.blend([(0.3, proposal), (0.7, walked)])
+        elif (outliers := sample.outliers()).number and (walked := self._around(outliers)):
+            proposal = Mixture.blend([(0.5, sample.proposal), (0.5, walked)])
         elif sample.variance > POOR_VARIANCE * (4 if refits == 1 else 1):
             fresh = best_fit(u, weights, rng)
             proposal = Mixture.blend([(0.3, proposal), (0.7, fresh)])
