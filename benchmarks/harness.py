@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 import statistics
+import sys
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
 CONFIGS = Path(__file__).resolve().parent.parent / "configs"
+_PLAIN = CONFIGS.parent / ".venv" / "bin" / "python"
+PYTHON = str(_PLAIN if _PLAIN.exists() else sys.executable)
+"""For whole commands: without the peers, one of which brings pandas, which sqlite-utils would then import."""
 
 
 @dataclass(frozen=True)

@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import subprocess
-import sys
 import tempfile
 from pathlib import Path
 
 import synth
-from benchmarks.harness import CONFIGS, Figure, median_seconds
+from benchmarks.harness import CONFIGS, PYTHON, Figure, median_seconds
 from synth_apta.population import law_over
 
 
@@ -18,7 +17,7 @@ def _optimise(path: Path) -> None:
 
 
 def _command(path: Path, folder: str) -> None:
-    command = [Path(sys.executable).with_name("synth"), "optimize", path, "--json", "--db", Path(folder, "runs.db")]
+    command = [PYTHON, "-m", "synth", "optimize", path, "--json", "--db", Path(folder, "runs.db")]
     subprocess.run(command, check=True, capture_output=True)
 
 

@@ -14,15 +14,13 @@ from typing import Any
 
 import synth
 from benchmarks.generator import product
-from benchmarks.harness import Figure
+from benchmarks.harness import PYTHON, Figure
 from synth.store import Recorder, Store
 
 
 def run() -> list[Figure]:
     small, large = (
-        json.loads(
-            subprocess.run([sys.executable, "-m", __name__, str(size)], check=True, stdout=subprocess.PIPE).stdout
-        )
+        json.loads(subprocess.run([PYTHON, "-m", __name__, str(size)], check=True, stdout=subprocess.PIPE).stdout)
         for size in (1000, 10_000)
     )
     return [

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 import subprocess
-import sys
 import tempfile
 from pathlib import Path
 
@@ -13,7 +12,7 @@ from scipy.optimize import minimize
 from scipy.special import ndtr, ndtri
 
 import synth
-from benchmarks.harness import CONFIGS, Figure, median_seconds
+from benchmarks.harness import CONFIGS, PYTHON, Figure, median_seconds
 from synth.engine.descent import descend
 from synth.engine.study import Study
 from synth.plugin import Problem
@@ -102,13 +101,10 @@ def _peer_synthesis(problem: Problem, *, sensitivities: bool) -> float:
 
 
 def _start_up() -> Figure:
-    """In the plain environment, where there is one: a peer's pandas would be imported by sqlite-utils."""
-    plain = CONFIGS.parent / ".venv" / "bin" / "python"
-    python = str(plain if plain.exists() else sys.executable)
     with tempfile.TemporaryDirectory() as folder:
         commands = (
-            [python, "-m", "synth", "analyze", CONFIGS / "gearbox.toml", "--db", Path(folder) / "runs.db"],
-            [python, "-c", "import numpy, scipy.special"],
+            [PYTHON, "-m", "synth", "analyze", CONFIGS / "gearbox.toml", "--db", Path(folder) / "runs.db"],
+            [PYTHON, "-c", "import numpy, scipy.special"],
         )
         jobs = [
             lambda command=command: subprocess.run(command, check=True, capture_output=True) for command in commands

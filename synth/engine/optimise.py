@@ -45,6 +45,10 @@ def optimise(study: Study, start: Design | None = None) -> tuple[Design, Result]
     for attempt in range(MOST_ROUNDS):
         descent = descend(study, design, steering)
         design, iterations = descent.design, iterations + descent.iterations
+        # Noisy rates can call for corrections without end, each of which gains nothing on a design already verified.
+        if best and attempt > 1 and _gains_nothing(descent, best[1]):
+            descent, verified = best
+            break
         reports = _reports(study, design)
         # Most first designs need a small correction, which need not wait for the independent checks.
         if attempt == 0 and (lesson := _lesson(steering, descent, _appraised(study, design, reports), attempt)):
@@ -62,6 +66,11 @@ def optimise(study: Study, start: Design | None = None) -> tuple[Design, Result]
     announce(study, verified.appraisal)
     result = judge(study, descent.design, verified.verdicts)
     return descent.design, _concluded(study, result, descent, verified, steering, iterations)
+
+
+def _gains_nothing(descent: Descent, verified: Verified) -> bool:
+    cost = verified.appraisal.cost.total
+    return descent.feasible and descent.converged and cost - descent.cost < CLOSE_ENOUGH / 2 * abs(cost)
 
 
 def _reports(study: Study, design: Design) -> list[Rated]:

@@ -29,7 +29,6 @@ class Kinematics:
         self._basis = np.eye(len(self._given))
         self._solution = Linear.of(self._given)
         self.unknowns = self._given
-        self.redundant = 0
 
     def torsor(self, part: str) -> Linear:
         if part not in self._moving:
@@ -47,7 +46,6 @@ class Kinematics:
         rank = int((sizes > NEGLIGIBLE * sizes[0]).sum())
         known = stacked.without(self._given)
         self._check_redundant(left[:, rank:], known, joints, place)
-        self.redundant = len(joints) - rank
         self._basis = right[rank:].T
         self.unknowns = [Unknown(f"motion {number}") for number in range(self._basis.shape[1])]
         particular = known.through(right[:rank].T @ (left[:, :rank] / sizes[:rank]).T) * (-1 / self.unit)
