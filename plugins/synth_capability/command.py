@@ -18,7 +18,12 @@ from synth_capability.summary import summary
 
 @click.command()
 @click.argument("file", type=click.Path(path_type=Path))
-@click.option("--column", help="Header or letter of the measurements, if several columns hold numbers.")
+@click.option(
+    "--column",
+    "columns",
+    multiple=True,
+    help="Header or letter of the measurements, if several columns hold numbers. Repeat it if each row is a subgroup.",
+)
 @click.option("--min", "lower", type=float, help="Lower limit of the size.")
 @click.option("--max", "upper", type=float, help="Upper limit of the size.")
 @click.option("--target", type=float, help="What production aims at; the middle of the limits by default.")
@@ -29,7 +34,7 @@ from synth_capability.summary import summary
 def capability(
     *,
     file: Path,
-    column: str | None,
+    columns: tuple[str, ...],
     lower: float | None,
     upper: float | None,
     target: float | None,
@@ -43,13 +48,13 @@ def capability(
     FILE is a CSV, text or XLSX file with one part on each row, in production order.
     """
     limits = _limits(lower, upper, target)
-    expect = [name for name in (column, subgroup) if name]
-    table = read_table(read_file(file), str(file), decimal=decimal, worksheet=worksheet, expect=expect)
-    measured = measurements(table, column, subgroup)
+    expect = [name for name in (*columns, subgroup) if name]
+    table = read_table(read_file(file), str(file), decimal=decimal, worksheet=worksheet, expect=expect, measured=True)
+    measured = measurements(table, columns, subgroup)
     study = Study(measured.values, limits, measured.subgroups)
     finding = summary(study, measured)
     if out:
-        _write_new(out, process_table(study, measured.column.label or "measured"))
+        _write_new(out, process_table(study, measured.columns[0].label or "measured"))
     return [finding]
 
 

@@ -43,14 +43,14 @@ def summary(study: Study, measured: Measurements) -> Finding:
     short_term = "moving ranges" if measured.subgroups is None else f"{measured.subgroups.max() + 1} subgroups"
     return Finding(
         key="capability",
-        title=f"Capability of column {measured.column.title}",
+        title=f"Capability of {measured.title}",
         note=" ".join(
             [f"Cp and Cpk use the short-term sigma, from {short_term}; Pp and Ppk the overall one.", *measured.notes]
         ),
         values={**values},
         columns=["figure", "estimate", "95 % low", "95 % high"],
         rows=[[label, *_rounded(figures[name])] for name, label in LABELS.items() if name in figures],
-        plot=_histogram(study, measured.column.header or "measurement"),
+        plot=_histogram(study, measured.columns[0].header or "measurement"),
         warnings=warnings,
     )
 

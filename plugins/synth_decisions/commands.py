@@ -73,6 +73,11 @@ def _read_delivery(
     name: str, units: str, data: Path, data_column: str | None, data_decimal: DecimalMark, data_worksheet: str | None
 ) -> Delivery:
     table = read_table(
-        read_file(data), str(data), decimal=data_decimal, worksheet=data_worksheet, expect=[data_column or name]
+        read_file(data),
+        str(data),
+        decimal=data_decimal,
+        worksheet=data_worksheet,
+        expect=[data_column or name],
+        measured=True,
     )
     return Delivery.of(sizes_in(column_of_sizes(table, data_column, name), units), table.notes)

@@ -31,7 +31,12 @@ class Measurements(Schema):
             return None
         headers = [*filter(None, [self.column]), *SIZE_HEADERS, *expect]
         table = read_table(
-            scope.read(self.file), self.file, decimal=self.decimal, worksheet=self.worksheet, expect=headers
+            scope.read(self.file),
+            self.file,
+            decimal=self.decimal,
+            worksheet=self.worksheet,
+            expect=headers,
+            measured=True,
         )
         for note in table.notes:
             scope.note(f"{self.file}: {note}")

@@ -178,7 +178,7 @@ def test_flags_settle_what_is_open():
         ("name,nominal,upper,lower\na,25,25.1,24.9\nb,5,0.1,-0.1", "could hold limits of size, or deviations"),
         ("name,Theory,upper,lower\na,25,0.1,-0.1\nb,5,0.1,0", "column 'Theory' may be their nominal"),
         ("name,nominal,±,dir\na,-25,0.1,+\nb,5,0.1,-", "the direction is ambiguous"),
-        ("name,nominal,±,dir\na,25,0.1,+\nb,5,0.1,left", '"left" is not a direction'),
+        ("name,nominal,±,dir\na,25,0.1,+\nb,5,0.1,inner", '"inner" is not a direction'),
         ("name,nominal,±,dir\na,25,0.1,\nb,5,0.1,", "column 'dir' is empty"),
         ("name,nominal,±,loop\na,25,0.1,1\nb,5,0.1,-1", "may be the direction"),
         ("name,nominal,±,min,max\na,25,0.1,24.9,25.2\nb,5,0.1,4.9,5.1", "but column 'min' gives +0.2/-0.1"),
@@ -244,3 +244,78 @@ def test_import_writes_a_problem_and_replaces_none(tmp_path, monkeypatch, capsys
     assert synth.load("stack.toml").requirements["stack"].min == 0.3
     assert invoke([*command, "0.2", "--force"]) == 0
     assert synth.load("stack.toml").requirements["stack"].min == 0.2
+
+
+HALVES = "Part,Nominal,Tol (±)\nHousing,50.3,0.1\nShaft,-35,0.05\nBearing,-15,0.06\n"
+
+
+def with_column(header, *cells):
+    rows = HALVES.replace("-", "").splitlines()
+    return "\n".join(f"{row},{cell}" for row, cell in zip(rows, (header, *cells), strict=True))
+
+
+def loaded(text, **options):
+    return synth.loads(sheet_to_toml(text.encode(), "s.csv", SheetOptions(min=0, **options))[0])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        with_column("Add/Subtract", "A", "S", "S"),
+        with_column("Direction", "Right", "Left", "left"),
+        with_column("Dir", "→", "←", "<-"),
+        "Item,Description,+,-,±\n1,Housing,50.3,,0.1\n2,Shaft,,35,0.05\n3,Bearing,,15,0.06\n,Dim totals,50.3,50,.2",
+        "Part,Positive,Negative,Tolerance\nHousing,50.3,,±0.1\nShaft,,35,±0.05\nBearing,,15,±0.06",
+        HALVES + "End float,0.3,0.21\nAdjusted RSS,0.3,0.19",
+        HALVES + "Overall,0.3,0.21",
+        "Part,Nominal,Tol (±),Use\nHousing,50.3,0.1,\nShaft,-35,0.05,Y\nOld,-1,0.1,N\nBearing,-15,0.06,Y",
+        "Part,Nominal,Tol (±),Include\nHousing,50.3,0.1,x\nShaft,-35,0.05,x\nOld,-1,0.1,\nBearing,-15,0.06,x",
+        "Dimensions in mm and tolerances in µm\nPart,Nominal,Tol (±)\nHousing,50.3,100\nShaft,-35,50\nBearing,-15,60",
+        "Part,Nominal,Tol (±),Tol %\nHousing,50.3,0.1,48\nShaft,-35,0.05,24\nBearing,-15,0.06,28",
+    ],
+)
+def test_shop_floor_layouts_give_the_same_stack(text):
+    read = loaded(text)
+    assert read.requirements["stack"].expr == "Housing - Shaft - Bearing"
+    assert [each.width for each in read.dimensions.values()] == pytest.approx([0.2, 0.1, 0.12])
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (with_column("Loop", "→", "←", "←"), "may hold the directions"),
+        (with_column("Weight", "1", "-0.5", "-1"), "sensitivity=D"),
+        (with_column("Op", "", "-", "-"), "may hold the directions"),
+        ("Part,Nominal,Tol,+/-\nA,50,±0.1,\nB,35,±0.1,-", "may hold the directions"),
+        (HALVES.replace("(±)", "(± %)"), "per cent"),
+        (HALVES + "Y,0.3,0.21", "sums of those above"),
+        (HALVES + "Y,0.3,0.127", "sums of those above"),
+    ],
+)
+def test_a_sheet_that_would_give_another_stack_in_silence_is_refused(text, message):
+    with pytest.raises(synth.InputError, match=message):
+        loaded(text)
+
+
+@pytest.mark.parametrize("name", ["Total length", "Overall length", "Rotor stack", "Gesamtlänge"])
+def test_a_part_that_opposes_the_others_is_not_their_total(name):
+    read = loaded(f"Part,Dir,Nominal,Tol\n{name},+,50.1,±0.1\nA,-,30,±0.05\nB,-,20,±0.05")
+    assert read.requirements["stack"].expr == f"{name.replace(' ', '_')} - A - B"
+
+
+@pytest.mark.parametrize("title", ["Units:,inch", "Units: in", "All dimensions are in inches"])
+def test_a_title_gives_the_unit(title):
+    read = loaded(f"{title}\nPart,Nominal,Tol\nBore,2,H7\nPin,-2,g6")
+    assert read.dimensions["Bore"].width == pytest.approx(0.030 / 25.4)
+
+
+def test_a_unit_in_a_cells_format_counts(tmp_path):
+    import openpyxl
+
+    book = openpyxl.Workbook()
+    for row in [("Part", "Nominal", "Tol (±)"), ("Bore", 20, 10), ("Pin", -19, 5)]:
+        book.active.append(row)
+    book.active["C2"].number_format = book.active["C3"].number_format = '0\\ "µm"'
+    book.save(tmp_path / "s.xlsx")
+    read = synth.load(tmp_path / "s.xlsx", sheet=SheetOptions(min=0))
+    assert [each.width for each in read.dimensions.values()] == pytest.approx([0.02, 0.01])

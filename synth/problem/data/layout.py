@@ -24,6 +24,12 @@ _SUMMARY = re.compile(
     r"\.?\s*(?:[(\[].*[)\]])?\s*(?:[:=].*)?",
     re.IGNORECASE,
 )
+_LIMIT = r"(?:upper|lower|max|min)\.? (?:spec(?:ification)?\.? |control )?(?:limit|tol(?:erance)?)"
+_SPECIFICATION = re.compile(
+    rf"(?:(?i:nominal(?: size| value)?|target|[+-]? ?tol(?:erance)?\.?(?: ?[-+±])?|{_LIMIT}|[ul][sct]l|spec|sample size"
+    r"|nennma(?:ß|ss)|soll(?:wert|ma(?:ß|ss))?|toleranz|[ou](?:sg|gw|tg)|cible|tolérance|sd|ppm)|n|s)"
+    r"\s*(?:[(\[].*[)\]])?\s*[:=]?"
+)
 _BRACKETED = re.compile(r"(.*?)\s*[(\[]\s*([^()\[\]]*?)\s*[)\]]\s*:?")
 _SIGN_IN_BRACKETS = re.compile(r"([(\[])(±|\+/-|[-+]) ?(?=\w)")
 _TRAILING = re.compile(r"(.+?)(?:\s*[,/_]\s*|\s+in\s+|\s+en\s+|\s+)([^\s,/_]+)")
@@ -100,6 +106,11 @@ def _joined(upper: Row, lower: Row) -> Iterator[str]:
 
 def is_summary(label: str) -> bool:
     return bool(_SUMMARY.fullmatch(label[:200]))
+
+
+def is_specification(label: str) -> bool:
+    """Whether a row among measurements holds a figure of the drawing or of the sample, such as "USL" or "n"."""
+    return bool(_SPECIFICATION.fullmatch(label[:200]))
 
 
 def reason_to_set_aside(row: Row, first: str, width: int) -> str | None:

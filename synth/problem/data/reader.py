@@ -40,18 +40,28 @@ def read_table(
     decimal: DecimalMark | None = None,
     worksheet: str | None = None,
     expect: Collection[str] | Callable[[str], bool] = (),
+    measured: bool = False,
 ) -> DataTable:
-    """The one table of a file. The headers to `expect` (or a test of a folded header) help to tell it from titles."""
+    """The one table of a file. The headers to `expect` (or a test of a folded header) help to tell it from titles.
+
+    If it lists `measured` parts, rows such as "Nominal" and "Upper limit" are set aside too.
+    """
     is_known = expect if callable(expect) else set(map(layout.fold, expect)).__contains__
     try:
-        return _read(data, name, decimal, worksheet, is_known)
+        return _read(data, name, decimal, worksheet, is_known, measured=measured)
     except InputError as error:
         error.file = error.file or name
         raise
 
 
 def _read(
-    data: bytes, name: str, decimal: DecimalMark | None, worksheet: str | None, is_known: Callable[[str], bool]
+    data: bytes,
+    name: str,
+    decimal: DecimalMark | None,
+    worksheet: str | None,
+    is_known: Callable[[str], bool],
+    *,
+    measured: bool,
 ) -> DataTable:
     notes: list[str] = []
     if is_workbook(data):
@@ -68,7 +78,7 @@ def _read(
         aside.append(Aside(number, tuple(units), "the units"))
         start += 1
     width = len(header) if header and separator else max(_extent(row) for _, row in head)
-    body = _Body(width, header, separator, aside)
+    body = _Body(width, header, separator, aside, measured)
     body.take(chain(head[start:], numbered))
     origin = Origin(name, body.rows, *((decimal, True) if decimal else _decimal_mark(body.cells, separator)))
     columns = tuple(body.columns(units, origin))
@@ -97,6 +107,7 @@ class _Body:
     header: list[str]
     separator: str | None
     aside: list[Aside]
+    measured: bool
     rows: array[int] = field(default_factory=lambda: array("l"))
     cells: list[str] = field(default_factory=list)
 
@@ -130,7 +141,11 @@ class _Body:
                 yield Column(column_letter(index), header, label, unit, cells, origin)
 
     def _reason(self, row: list[str], first: str) -> str | None:
-        return REPEATED_HEADER if row == self.header else layout.reason_to_set_aside(row, first, self.width)
+        if row == self.header:
+            return REPEATED_HEADER
+        if self.measured and layout.is_specification(first):
+            return "a limit or statistic"
+        return layout.reason_to_set_aside(row, first, self.width)
 
     def _fitted(self, row: list[str], number: int) -> list[str]:
         if any(row[self.width :]):

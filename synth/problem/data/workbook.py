@@ -13,6 +13,7 @@ from typing import Any
 
 from synth.errors import InputError, suggest
 from synth.problem.data.numerals import Stored
+from synth.problem.units import length_symbol
 
 MAX_UNPACKED_BYTES = 150_000_000
 MAX_OTHER_PART_BYTES = 10_000_000
@@ -21,6 +22,7 @@ MAX_WORKBOOK_CELLS = 3_000_000
 PEEK_ROWS = 200
 
 _SLOW_PART = re.compile(r"styles\.xml|workbook\.xml|\.rels|Content_Types")
+_FORMAT_TEXT = re.compile(r'[0#] ?" ?([^"]+?) ?"')
 _UNCALCULATED = re.compile(
     rb'<c r="([A-Z]+\d+)"(?![^<>]*t="str")[^<>]*><f[^<>]*?(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>'
 )
@@ -122,4 +124,6 @@ def _text(cell: Any, uncalculated: set[str]) -> str:
     # Fifteen digits are all that a spreadsheet shows. A cell's format can change what its number means.
     shown_as = cell.number_format
     number = f"{100 * value:.15g}%" if "%" in shown_as else f"{value:.15g}"
+    if units := [word for word in _FORMAT_TEXT.findall(shown_as.replace("\\", "")) if length_symbol(word)]:
+        number = f"{number} {units[0]}"
     return Stored(f"±{number}" if "±" in shown_as else number)

@@ -3,18 +3,16 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from decimal import Decimal
 
 from synth.errors import InputError
 from synth.problem.data.layout import fold
 from synth.problem.data.numerals import is_number
 from synth.problem.sheets.options import MinusRule
-from synth.problem.sheets.roles import HEADERS, PAIRS, SIGNS, SIZE_ROLES
+from synth.problem.sheets.roles import HEADERS, PAIRS, SIZE_ROLES, ZONE_ROLES
 from synth.problem.sheets.sheet import Sheet
-from synth.problem.sheets.zones import signed_size
 from synth.problem.units import length_symbol
-from synth.problem.validation import shown
 
 # A value within this share of the nominal is a limit of size; one within it of zero is a deviation.
 NEAR = Decimal("0.3")
@@ -22,6 +20,13 @@ MEANINGS = {
     "signed": "signed",
     "unsigned": "unsigned: each value lies below the nominal",
     "subtracted": "subtracted from the nominal, with its sign",
+}
+_IN_UNIT = r"(?: are)?(?:[:=]? (?:in|en)|[:=]) ?(\w+)"
+_DECLARED_UNITS = {
+    (
+        "nominal",
+    ): rf"\b(?:(?:units?|einheit|unités?)(?:[:=]? (?:in|en) |[:= ]+)(\w+)|(?:dimensions|sizes|maße|cotes){_IN_UNIT})",
+    tuple(set(ZONE_ROLES) - {"min", "max"}): rf"\b(?:tol[eé]rances?|toleranzen|deviations|abmaße|écarts){_IN_UNIT}",
 }
 
 
@@ -33,6 +38,10 @@ def check_roles(sheet: Sheet) -> None:
             f"has no column of nominal sizes, nor of min and max (its columns are {headers})",
             remedy="Head one 'Nominal', or name it with --column nominal=HEADER.",
         )
+    for column in sheet.table.columns:
+        is_tolerance = any(re.fullmatch(HEADERS[role][0], fold(column.label)) for role in ZONE_ROLES)
+        if is_tolerance and "%" in column.label and not roles.keys() & ZONE_ROLES:
+            raise InputError(f"column {column.title} is in per cent", remedy="Give the tolerances in the sizes' unit.")
     # "Plus" and "Min" are a pair of deviations, and so are "Max" and "Minus".
     for lone, other, meant in (("plus", "min", "minus"), ("minus", "max", "plus")):
         if lone in roles and meant not in roles and other in roles and not roles.keys() >= {"min", "max"}:
@@ -63,13 +72,27 @@ def choose_units(sheet: Sheet) -> None:
             cause = f"column {column.title} is in {column.unit}, which cannot be converted to the unit of {main.title}"
             raise InputError(cause, remedy="Use one unit for sizes and tolerances.")
     first = next(filter(None, map(length_symbol, listed)), None)
-    if main.unit or first or not others:
-        sheet.units = main.unit or first or ""
+    _take_declared_units(sheet)
+    others |= set(sheet.declared_units.values())
+    if (known := main.unit or first or sheet.declared_units.get("nominal")) or not others:
+        sheet.units = known or ""
         return
     # Deviations in microns or mils go with sizes in millimetres or inches.
     stated = min(map(str, others))
     sheet.units = {"µm": "mm", "mil": "in"}.get(stated, stated)
     sheet.notes.append(f"Column {main.title} names no unit, and is taken to be in {sheet.units}.")
+
+
+def _take_declared_units(sheet: Sheet) -> None:
+    """From rows such as "Units: inch" and "All tolerances in µm"."""
+    for aside in sheet.table.aside:
+        text = " ".join(" ".join(aside.cells).split())
+        for roles, pattern in _DECLARED_UNITS.items():
+            match = re.search(pattern, text, re.IGNORECASE)
+            if match and (unit := length_symbol(match[match.lastindex or 0])):
+                sheet.declared_units |= dict.fromkeys(roles, unit)
+                what = "sizes" if "nominal" in roles else "tolerances"
+                sheet.notes.append(f"By row {aside.row}, {what} that name no unit are in {unit}.")
 
 
 def settle_min_and_max(sheet: Sheet, indices: Sequence[int]) -> None:
@@ -158,46 +181,3 @@ def _evident_rule(sheet: Sheet, signed: list[int], unsigned: list[int], either: 
             "Say --minus unsigned for the first, or --minus signed for the second.",
         )
     return "unsigned" if unsigned else "signed"
-
-
-def coefficients(sheet: Sheet, indices: Sequence[int]) -> tuple[dict[int, Decimal], str]:
-    """Each row's factor in the stack, and a note. Size, direction and sensitivity may each hold the sign."""
-    values = {
-        "nominal": {index: signed_size(sheet, index) for index in indices},
-        "direction": {index: _factor(sheet, "direction", index) for index in indices},
-        "sensitivity": {index: _factor(sheet, "sensitivity", index) for index in indices},
-    }
-    signed = [role for role, column in values.items() if any(value < 0 for value in column.values())]
-    factors = {}
-    for index in indices:
-        negative = {values[role][index] < 0 for role in signed if values[role][index]}
-        if len(negative) > 1:
-            cause = f"the signs of the {' and the '.join(signed)} differ, so the direction is ambiguous"
-            raise sheet.error(signed[-1], index, cause, "Keep the signs in one column only.")
-        size = abs(values["direction"][index] * values["sensitivity"][index])
-        factors[index] = -size if True in negative else size
-    if len(signed) > 1:
-        return factors, f"The {' and the '.join(signed)} have the same signs, which count once."
-    if signed == ["nominal"]:
-        return factors, "A negative size gives the direction; its deviations apply to the size without its sign."
-    return factors, "" if signed or len(factors) < 2 else "No row has a negative direction, so all the sizes add up."
-
-
-def check_directions_given(sheet: Sheet, factors: Iterable[Decimal]) -> None:
-    """A column of directions that was never filled in does not mean that all the sizes add up."""
-    for column in sheet.table.columns:
-        is_unfilled = not any(column.cells) and re.fullmatch(HEADERS["direction"][0], fold(column.label))
-        if is_unfilled and all(factor >= 0 for factor in factors):
-            raise InputError(f"column {column.title} is empty", remedy="Write + or - in each row, or remove it.")
-
-
-def _factor(sheet: Sheet, role: str, index: int) -> Decimal:
-    cell = sheet.text(role, index)
-    if role not in sheet.roles:
-        return Decimal(1)
-    if is_number(cell):
-        return sheet.number(role, index) or Decimal(0)
-    if fold(cell) in SIGNS:
-        return Decimal(SIGNS[fold(cell)])
-    cause = f"{shown(cell)} is not a {role}" if cell else "the cell is empty"
-    raise sheet.error(role, index, cause, "Write +, - or a factor.")

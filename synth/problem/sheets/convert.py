@@ -15,7 +15,7 @@ from synth.problem.data.numerals import CURRENCIES
 from synth.problem.data.reader import REPEATED_HEADER, TITLE, aside_notes, read_table
 from synth.problem.document import Document, plain
 from synth.problem.render import comment, render
-from synth.problem.sheets import columns
+from synth.problem.sheets import columns, directions
 from synth.problem.sheets.limits import note_limits, take_limits, take_requirement_row
 from synth.problem.sheets.options import MinusRule, SheetOptions
 from synth.problem.sheets.production import production_keys
@@ -72,6 +72,7 @@ def _check_one_stack(sheet: Sheet) -> None:
 
 def _document(sheet: Sheet) -> Document:
     _check_one_stack(sheet)
+    directions.join_signed_columns(sheet)
     columns.check_roles(sheet)
     columns.choose_units(sheet)
     rows, requirement_rows = take_limits(sheet)
@@ -99,18 +100,20 @@ def _document(sheet: Sheet) -> Document:
 
 def _stack(sheet: Sheet, parts: list[int], rule: MinusRule) -> tuple[dict[str, Any], str]:
     """The dimensions' tables, and the formula that adds them."""
-    factors, note = columns.coefficients(sheet, parts)
+    factors, note = directions.coefficients(sheet, parts)
     sheet.note_once(note)
-    columns.check_directions_given(sheet, factors.values())
+    directions.check_directions_given(sheet, factors)
     names = _Names()
     dimensions, terms, nominal = {}, [], Decimal(0)
     for index, factor in factors.items():
         zone = written_zone(sheet, index, rule) or general_zone(sheet, index)
         keys = zone.keys() | production_keys(sheet, index, zone)
-        label = " ".join(sheet.text("name", index).split())
+        label = " ".join(sheet.label(index).split())
         for name in names.take(label or f"row {sheet.table.rows[index]}", sheet.quantity(index)):
-            description = sheet.text("description", index) or (label if name != label.replace(" ", "_") else "")
-            dimensions[name] = keys | {"description": description or None}
+            description = sheet.text("description", index) or label
+            dimensions[name] = keys | {
+                "description": None if name == description.replace(" ", "_") else description or None
+            }
             terms.append(
                 f"{'-' if factor < 0 else '+'} {'' if abs(factor) == 1 else f'{digits(abs(factor))} * '}{name}"
             )

@@ -40,7 +40,7 @@ def take_limits(sheet: Sheet) -> tuple[list[int], list[int]]:
     for index, row in enumerate(sheet.table.rows):
         if found := dict(_labelled(sheet, _unnumbered(sheet, index), row, above=False)):
             _record(sheet, found, f"row {row}")
-        elif _REQUIREMENT.fullmatch(fold(sheet.text("name", index))):
+        elif _REQUIREMENT.fullmatch(fold(sheet.label(index))):
             requirements.append(index)
         else:
             parts.append(index)

@@ -8,10 +8,7 @@ from typing import Any
 from synth.problem.data.layout import fold
 from synth.problem.sheets.sheet import Sheet
 from synth.problem.sheets.zones import AGREEMENT, Zone
-from synth.problem.validation import shown
 
-YES = ("yes", "y", "x", "true", "1", "fixed", "ja", "j", "wahr", "oui", "o", "vrai")
-NO = ("", "no", "n", "false", "0", "free", "nein", "falsch", "non", "faux")
 LAWS = {
     "normal": ("n", "norm", "gauss", "gaussian", "normale", "gaussienne", "normalverteilung", "normalverteilt"),
     "uniform": ("u", "uniforme", "rectangular", "rect", "rechteck", "gleich", "gleichverteilung", "gleichverteilt"),
@@ -29,7 +26,7 @@ def production_keys(sheet: Sheet, index: int, zone: Zone) -> dict[str, Any]:
     if law := sheet.text("distribution", index):
         known = (name for name, words in LAWS.items() if fold(law) in words)
         keys["distribution"] = next(known, "_".join(law.lower().split()))
-    is_fixed = _is_fixed(sheet, index)
+    is_fixed = sheet.is_yes("fixed", index)
     if is_fixed:
         keys["fixed"] = True
     if (cost := _cost(sheet, index, zone, is_fixed)) is not None:
@@ -63,13 +60,6 @@ def _implied_cp(sheet: Sheet, index: int, zone: Zone) -> Decimal | None:
     cp = zone.width / (6 * sigma)
     # A third of the tolerance, rounded for display, says nothing new.
     return None if round(zone.width / 6, -int(sigma.as_tuple().exponent)) == sigma and abs(cp - 1) < AGREEMENT else cp
-
-
-def _is_fixed(sheet: Sheet, index: int) -> bool:
-    cell = sheet.text("fixed", index)
-    if fold(cell) not in (*YES, *NO) or (cell and not fold(cell)):
-        raise sheet.error("fixed", index, f"{shown(cell)} is neither yes nor no", "Write yes, or leave it blank.")
-    return fold(cell) in YES
 
 
 def _cost(sheet: Sheet, index: int, zone: Zone, is_fixed: bool) -> float | dict[str, Any] | None:

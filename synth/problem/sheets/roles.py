@@ -27,7 +27,7 @@ def _either_order(first: str, second: str) -> str:
 
 # Patterns of folded headers. Of two columns that fit a role, the one that fits an earlier pattern takes it.
 HEADERS: dict[str, tuple[str, ...]] = {
-    "direction": ("direction|dir|sense|sign|sens|signe|richtung|vorzeichen|loopdirection|vector",),
+    "direction": ("direction|dir|sense|sign|sens|signe|richtung|vorzeichen|loopdirection|vector|addsub(?:tract)?",),
     "sensitivity": (
         "sensitivity|sens|sensitivite|sensibilite|empfindlichkeit|influence|linearitatskoeffizient",
         "coefficient|coeff?|koeffizient|multiplier|factor|faktor|facteur",
@@ -57,14 +57,15 @@ HEADERS: dict[str, tuple[str, ...]] = {
     ),
     "sigma": ("sigma|σ|stdd?ev|standarddeviation|standardabweichung|ecarttype",),
     "sigma_level": ("sigmalevel|nsigma|processsigma",),
-    "cp": ("cp",),
-    "cpk": ("cpk",),
+    "cp": ("cp", "pp"),
+    "cpk": ("cpk", "ppk"),
     "distribution": ("distribution|dist|verteilung|loi",),
     "cost_a": (f"{_COST}a|(?:fixed|base|fix|grund){_COST}|coutfixe",),
     "cost_b": (f"{_COST}(?:b|coefficient|factor)",),
     "cost_k": (f"{_COST}(?:k|exponent)",),
     "cost": (f"(?:part|unit|current|stuck)?{_COST}(?:unitaire)?",),
     "fixed": ("fixed|locked|frozen|bought|purchased|fest|zukaufteil|kaufteil|fixe|achete",),
+    "include": ("included?|active|enabled|used?|inuse|aktiv|actif",),
     "min_width": (f"{_LOWER}width|tightest(?:width)?",),
     "max_width": (f"{_UPPER}width|widest(?:width)?",),
     "unit": ("units?|einheit|unite",),
@@ -87,6 +88,15 @@ SIGNS = dict.fromkeys(("+", "+ve", "pos", "positive", "positiv", "positif", "plu
 SIGNS |= dict.fromkeys(
     ("-", "-ve", "neg", "negative", "negativ", "negatif", "minus", "moins", "sub", "subtract", "decreasing"), -1.0
 )
+# These may mean other things, as in "left bearing", and count only in a column that is known to hold directions.
+WAYS = dict.fromkeys(("→", "↑", "->", "right", "up", "rechts", "droite", "a"), 1.0)
+WAYS |= dict.fromkeys(("←", "↓", "<-", "left", "down", "links", "gauche", "s"), -1.0)
+YES = ("yes", "y", "x", "true", "1", "fixed", "ja", "j", "wahr", "oui", "o", "vrai")
+NO = ("", "no", "n", "false", "0", "free", "nein", "falsch", "non", "faux")
+
+
+def sign_of(cell: str) -> float | None:
+    return SIGNS.get(fold(cell)) if cell.casefold() not in WAYS else WAYS[cell.casefold()]
 
 
 def is_known_header(label: str) -> bool:
@@ -125,8 +135,10 @@ def assign_roles(table: DataTable, stated: Iterable[tuple[str, str]]) -> Roles:
 def _fits(column: Column, role: str, pattern: str) -> bool:
     # Brackets after a size may hold a unit that is not known, and must not be passed over.
     label = column.label if role in SIZE_ROLES else re.sub(r"\s*[(\[].*", "", column.label)
-    if not re.fullmatch(pattern, fold(label)):
+    if not re.fullmatch(pattern, fold(label)) or (role in SIZE_ROLES and "%" in label):
         return False
+    if role == "include":
+        return 2 * sum(fold(cell) in (*YES, *NO) for cell in column.cells) > len(column.cells)
     return role != "nominal" or pattern == HEADERS["nominal"][0] or _mostly(column, r"[-+−Øø⌀]?\s*[.,]?\d")
 
 

@@ -7,13 +7,14 @@ from dataclasses import dataclass, field, replace
 from decimal import Decimal
 
 from synth.errors import InputError
-from synth.problem.data.layout import MISSING
+from synth.problem.data.layout import MISSING, fold
 from synth.problem.data.numerals import is_number, read_number
 from synth.problem.data.table import Aside, DataTable
 from synth.problem.sheets.options import SheetOptions
-from synth.problem.sheets.roles import SIZE_ROLES, Roles
+from synth.problem.sheets.roles import NO, SIZE_ROLES, YES, Roles
 from synth.problem.tolerance import PLAIN_SIGNS
 from synth.problem.units import MILLIMETRES, exact, length_symbol
+from synth.problem.validation import shown
 
 MAX_QUANTITY = 1000
 
@@ -26,6 +27,8 @@ class Sheet:
     roles: Roles
     options: SheetOptions
     units: str = ""
+    declared_units: dict[str, str] = field(default_factory=dict)
+    """By role, from a title or a remark such as "Tolerances in µm"."""
     limits: dict[str, tuple[Decimal, str]] = field(default_factory=dict)
     """Keys of the requirement, each with the place that gave it."""
     notes: list[str] = field(default_factory=list)
@@ -35,6 +38,17 @@ class Sheet:
         """A cell, or nothing if it is blank or there is no such column."""
         cell = self.roles[role].cells[index] if role in self.roles else ""
         return "" if role != "direction" and cell.lower().translate(PLAIN_SIGNS) in MISSING else cell
+
+    def label(self, index: int) -> str:
+        """What a row is called: its name, or its description where the name is blank or a mere item number."""
+        name = self.text("name", index)
+        return (self.text("description", index) if not name or re.fullmatch(r"\d{1,3}", name) else "") or name
+
+    def is_yes(self, role: str, index: int) -> bool:
+        cell = self.text(role, index)
+        if fold(cell) not in (*YES, *NO) or (cell and not fold(cell)):
+            raise self.error(role, index, f"{shown(cell)} is neither yes nor no", "Write yes or no.")
+        return fold(cell) in YES
 
     def number(self, role: str, index: int) -> Decimal | None:
         """A size is converted to the sheet's unit."""
@@ -69,7 +83,8 @@ class Sheet:
         return exact(value) * self.scale(unit)
 
     def unit_of(self, role: str, index: int) -> str | None:
-        return self.roles[role].unit or length_symbol(self.text("unit", index)) or self.units or None
+        own = self.roles[role].unit or length_symbol(self.text("unit", index))
+        return own or self.declared_units.get(role) or self.units or None
 
     def scale(self, unit: str | None) -> Decimal:
         """From this unit to the sheet's, which is the millimetre if it names none."""

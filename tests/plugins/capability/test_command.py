@@ -141,3 +141,16 @@ def test_an_existing_file_is_never_overwritten(capsys, saved):
 )
 def test_bad_input(capsys, saved, lines, flags, message):
     assert message in refusal_of(capsys, "capability", saved(lines), *flags)
+
+
+def test_limits_and_statistics_among_the_parts_are_not_measurements(study, saved):
+    parts = [f"{number},{size}" for number, size in enumerate([9.9, 10, 10.1, 10.2], start=1)]
+    lines = ["Part,Diameter", "Nominal,10", "USL,10.5", *parts, "Lower limit (mm),9.5", "Tol +,0.5", "n,4", "s =,0.13"]
+    found = study(saved(lines), "--max", 10.5)
+    assert (found["count"], found["mean"][0]) == (4, pytest.approx(10.05))
+
+
+def test_each_row_may_be_a_subgroup(study, saved):
+    found = study(saved(["x1,x2,x3", "1,2,3", "11,13,15", "5,,7"]), "--column", "x1", "--column", "B", "--column", "x3")
+    assert (found["count"], found["mean"][0]) == (8, pytest.approx(57 / 8))
+    assert found["short-term sigma"][0] == pytest.approx(math.sqrt((2 + 8 + 2) / 5) / 0.9515, abs=1e-3)  # c4
