@@ -190,7 +190,9 @@ class Sampling:
             with suppress(NotApplicable):
                 most = math.inf if self.options.precision else self._cheap_calls()
                 estimate = self._run(name, 0.5, memory, precision, most)
-                if estimate.modes and estimate.spread <= max(precision or 0, min(SOUND, rough.spread)):
+                # A report goes on to reconcile the two, but nothing else would notice a region that lines leave out.
+                trusted = estimate.interval and (self.options.purpose == "report" or _agree(estimate, rough))
+                if trusted and estimate.modes and estimate.spread <= max(precision or 0, min(SOUND, rough.spread)):
                     self._remember(name, memory)
                     return estimate
         return None

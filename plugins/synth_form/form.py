@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from synth.plugin import Estimate, Event, Indices, Mask, NotApplicable, Options
+from synth.plugin import Estimate, Event, Indices, Mask, Mode, Options
 from synth_form.planes import union
 from synth_form.regions import nearest_seen
 from synth_form.search import HALVINGS, DesignPoints, out_of_calls, search
@@ -19,18 +19,23 @@ def form(event: Event, options: Options) -> Estimate:
     """First-order approximation at the most likely failure; very quick, but blind to curves and second regions."""
     start = event.calls
     points, warnings = design_points(event, options)
-    modes = union(points.planes, event.space, options).modes if len(points.rows) else (certain_failure(event.size),)
+    modes = union(points.planes, event.space, options).modes if len(points.rows) else without_limit(event)
     note = "first order: each limit is taken as the plane at its most likely failure"
     return Estimate("form", modes, "approximate", None, event.calls - start, note, warnings)
+
+
+def without_limit(event: Event) -> tuple[Mode, ...]:
+    """Where no limit was found, all assemblies are taken to fare as the mean one does."""
+    return (certain_failure(event.size),) if (event.margins(np.zeros((event.size, 1))) < 0).any() else ()
 
 
 def design_points(event: Event, options: Options) -> tuple[DesignPoints, tuple[str, ...]]:
     """One design point for each margin that has one, and the reasons to doubt them.
 
-    There is none only if the mean assembly fails and no search found one that works.
+    There is none if every assembly that was tried fares as the mean one does.
     """
     calls = allowance(event, options)
-    last_call = event.calls + calls - 1
+    last_call = event.calls + calls - 2
     rows = np.arange(len(event.states.labels))
     origin = np.zeros((event.size, len(rows)))
     # A report starts afresh, so that it does not depend on the designs that came before.
@@ -44,7 +49,7 @@ def design_points(event: Event, options: Options) -> tuple[DesignPoints, tuple[s
         if event.calls + (calls_per_slope(event) + HALVINGS) * len(rows) > last_call:
             raise out_of_calls(calls, (calls_per_slope(event) + 1) * len(rows))
         if (seen := nearest_seen(event, options.rng(3), last_call - event.calls)) is None:
-            raise NotApplicable("no most likely failure was found: the limit seems to be out of reach")
+            return points.take(rows[:0]), (f"no failure was found, so the rate is taken as 0; {ADVICE}",)
         return seen, (f"no slope leads to the limit, as at kinks or jumps, so the rate is only a guess; {ADVICE}",)
     warnings = () if options.purpose == "steer" else _doubts(event, points, flat)
     return points.take(np.flatnonzero(points.on_limit)), warnings

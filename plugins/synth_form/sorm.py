@@ -9,11 +9,10 @@ from scipy.special import ndtri_exp
 
 from synth.plugin import Array, Estimate, Event, NotApplicable, Options
 from synth.plugin.estimate import hazard
-from synth_form.form import ADVICE, design_points
+from synth_form.form import ADVICE, design_points, without_limit
 from synth_form.planes import Planes, union
 from synth_form.search import DesignPoints
 from synth_mc.effort import allowance, calls_per_slope, probing
-from synth_mc.gradients import certain_failure
 
 STEP = 0.05
 MOST_INPUTS = 500
@@ -29,7 +28,7 @@ def sorm(event: Event, options: Options) -> Estimate:
         raise NotApplicable(f"the curvatures of {event.size} inputs would take too many calls")
     points, warnings = design_points(event, options)
     if not len(points.rows):
-        return Estimate("sorm", (certain_failure(event.size),), "approximate", None, event.calls - start, "", warnings)
+        return Estimate("sorm", without_limit(event), "approximate", None, event.calls - start, "", warnings)
     with probing(event), np.errstate(all="ignore"):
         curved = [_equivalent_plane(event, points, k) for k in range(len(points.rows))]
     planes = Planes(points.planes.normals, *(np.array(part) for part in zip(*curved, strict=True)))

@@ -89,7 +89,7 @@ class Sample:
         return math.hypot(Z95 * math.sqrt(self.variance / self.drawn), 2 * self.heaviest / self.total)
 
     def outliers(self) -> Failures:
-        """The few failures that spoil an otherwise sound sample: chance hits on a thin region that it does not cover."""
+        """The few failures that spoil an otherwise sound sample: chance hits on a thin region."""
         weights = self.failures.weights
         heavy = weights > OUTLYING * self.rate
         rest_is_sound = effective_number(weights[~heavy]) > len(weights) / POOR_VARIANCE

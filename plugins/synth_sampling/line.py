@@ -13,7 +13,7 @@ from scipy.special import log_ndtr, ndtr, ndtri
 
 from synth.plugin import Array, Estimate, Event, Indices, NotApplicable, Options
 from synth_form.planes import cell_start
-from synth_form.regions import all_design_points, design_points_from
+from synth_form.regions import all_design_points, design_points_from, nearest_seen
 from synth_form.search import DesignPoints
 from synth_mc.effort import FEWEST_CALLS, probing, require
 from synth_mc.lattice import SHIFTS, Lattice
@@ -54,8 +54,10 @@ def _regions(event: Event, options: Options, calls: int) -> DesignPoints:
         points = design_points_from(event, starts, rows, calls)
     if points is None or not len(points.rows):
         points = all_design_points(event, options, calls)
+    if not len(points.rows) and "witnesses" not in options.memory:
+        points = nearest_seen(event, options.rng(3), calls // 2) or points
     if not len(points.rows):
-        raise NotApplicable("no direction towards failure was found: the limit is out of reach, or has no slope")
+        raise NotApplicable("no direction towards failure was found: the limit seems to be out of reach")
     options.memory["line"] = points.u
     return points
 

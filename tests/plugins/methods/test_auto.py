@@ -47,6 +47,12 @@ def test_a_check_uses_another_method_and_finds_a_hidden_region(avoid):
     assert found.rate == pytest.approx(1 - ndtr(2.5) * ndtr(3), rel=0.2)
 
 
+def test_a_check_keeps_a_cliff_when_the_only_slope_leads_out_of_reach():
+    event = event_of("where(x1 - x2 > 8.5, -1, 50 - x3)", size=3)
+    found = estimate("auto", event, purpose="check", avoid=("form",))
+    assert found.rate == pytest.approx(ndtr(-8.5 / 2**0.5), rel=0.05)
+
+
 def test_a_closed_form_is_checked_by_sampling_the_true_margins():
     event = event_of("3 - x1 - x2", "3 + x1 + x2")
     found = estimate("auto", event, purpose="check", avoid=("exact",))

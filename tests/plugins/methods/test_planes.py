@@ -79,8 +79,9 @@ def test_a_misleading_model_is_warned_of(name, event, says):
 
 @pytest.mark.parametrize("name", ["form", "sorm", "system_form"])
 def test_no_silent_zero(name):
-    with pytest.raises(NotApplicable, match="no most likely failure"):
-        estimate(name, event_of("2 + sin(x1)"))
+    found = estimate(name, event_of("2 + sin(x1)"))
+    assert found.rate == 0
+    assert "no failure was found" in found.warnings[0]
 
 
 @pytest.mark.parametrize("name", ["form", "sorm", "system_form"])

@@ -68,6 +68,10 @@ def test_subset_simulation_keeps_moving_along_a_thin_region():
     assert found.rate == pytest.approx(2e-5 / np.sqrt(4 * np.pi) * ndtr(-2), rel=0.25)
 
 
+def test_lines_need_no_slope():
+    assert estimate("line", event_of("where(x1 + x2 > 4, -1, 1)")).rate == pytest.approx(ndtr(-4 / 2**0.5), rel=0.01)
+
+
 def test_monte_carlo_stops_at_its_precision():
     found = estimate("mc", curved(seconds=1e-5), precision=0.05)
     assert 0.04 < found.spread <= 0.051
