@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 
@@ -11,7 +11,7 @@ from synth.errors import InputError, suggest
 from synth.formula.compiled import Formulas, Functions
 from synth.formula.graph import Graph
 from synth.formula.margins import margin_of, smooth_pieces
-from synth.formula.parser import Parser
+from synth.formula.parser import COMPARISONS, Parser
 from synth.formula.tokens import Token, canonical, tokenize
 
 
@@ -34,6 +34,7 @@ class Namespace:
         self._nodes = {"pi": self._graph.number(math.pi)}
         self._nodes |= {canonical(name): self._graph.input(name) for name in self._order}
         self._nodes |= {canonical(name): self._graph.number(value) for name, value in (constants or {}).items()}
+        self._angles: dict[int, str] = {}
         self._add_derived(derived or {})
 
     def formulas(self, texts: Sequence[str], place: str, unknowns: Sequence[str] = ()) -> Formulas:
@@ -54,6 +55,9 @@ class Namespace:
     def limits(self, text: str, place: str, lower: float | None, upper: float | None) -> Formulas:
         """Margins of a formula to its limits."""
         value = self._parse(tokenize(text, place), place, ())
+        if self._graph.nodes[value].kind in (*COMPARISONS, "and", "or"):
+            remedy = "Keep only the value, for min and max to limit; or write conditions = [...] in place of all three."
+            raise InputError("this is a comparison, not a value", place=place, remedy=remedy)
         sides = (("min", 1.0, lower), ("max", -1.0, upper))
         margins = [
             (side, self._graph.sum([(value, sign)], -sign * limit)) for side, sign, limit in sides if limit is not None
@@ -66,6 +70,12 @@ class Namespace:
         if not node.is_number or not math.isfinite(node.constant):
             raise InputError(f"'{value}' is not a finite constant", place=place, remedy="Use numbers and [constants].")
         return node.constant
+
+    def warnings(self, sizes: Mapping[str, float]) -> Iterator[str]:
+        """Of angles that seem to be in degrees, in the formulas compiled so far, at these sizes of the dimensions."""
+        for position, place in self._angles.items():
+            if abs(angle := self._plain_angle(position, sizes)) > math.ceil(math.tau):
+                yield f"{place}: an angle of {angle:.6g} is taken in radians. For degrees, write radians(...)."
 
     def _add_derived(self, derived: Mapping[str, str]) -> None:
         tokens = {canonical(name): tokenize(text, f"derived.{name}") for name, text in derived.items()}
@@ -99,7 +109,22 @@ class Namespace:
                 raise InputError(f"unknown name '{name}'", place=place, remedy=remedy)
             return self._nodes[name]
 
-        return Parser(tokens, self._graph, resolve, self._functions, place).parse()
+        parser = Parser(tokens, self._graph, resolve, self._functions, place)
+        node = parser.parse()
+        for angle in parser.angles:
+            self._angles.setdefault(angle, place)
+        return node
+
+    def _plain_angle(self, position: int, sizes: Mapping[str, float]) -> float:
+        """The value of a round number, or of a sum of dimensions or their halves; 0 for anything computed further."""
+        node = self._graph.nodes[position]
+        if node.kind == "input":
+            return sizes.get(node.name, 0.0)
+        terms = [(self._graph.nodes[each], weight) for each, weight in zip(node.arguments, node.weights, strict=False)]
+        is_plain = all(term.kind == "input" and abs(weight) in (0.5, 1) for term, weight in terms)
+        if node.kind != "sum" or not is_plain or round(node.constant, 3) != node.constant:
+            return 0.0
+        return node.constant + sum(weight * sizes.get(term.name, 0.0) for term, weight in terms)
 
     def _compile_margins(self, margins: Iterable[tuple[str, int]], unknowns: Sequence[str]) -> Formulas:
         outputs, labels = [], []

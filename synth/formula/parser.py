@@ -16,6 +16,7 @@ from synth.formula.tokens import Token, tokenize
 
 MAX_DEPTH = 60
 COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")
+TAKE_ANGLES = ("sin", "cos", "tan")
 MIRRORED = {">": "<", ">=": "<="}
 
 
@@ -40,6 +41,8 @@ class Parser:
         self._place = place
         self._next = 0
         self._depth = 0
+        self.angles: list[int] = []
+        """The arguments of its sines, cosines and tangents."""
 
     def parse(self) -> int:
         node = self._either()
@@ -134,6 +137,8 @@ class Parser:
         if len(arguments) != wanted:
             count = f"{wanted} argument{'s' * (wanted > 1)}{' or more' * (kind in VARIADIC)}"
             raise self._error(f"{name} takes {count}, not {len(arguments)}", "Check the commas; decimals take a point.")
+        if kind in TAKE_ANGLES:
+            self.angles += arguments
         if kind in SCALINGS:
             return self._graph.sum([(arguments[0], SCALINGS[kind])])
         return self._graph.apply(kind, *arguments)

@@ -120,6 +120,9 @@ class Workshop:
             del keys["description"]
         cp, cpk = _capability(keys)
         notation, nominal, middle, width = _zone(name, keys, cp, self.units)
+        if "weight" in keys and keys["weight"].rank == OWN and notation != "inertia" and "specification" not in keys:
+            remedy = "Write the zone as inertia, or remove it. A factor in the stack belongs in the formula."
+            raise InputError("only an inertia has a weight", place=keys["weight"].place, remedy=remedy)
         fixed = width == 0 or ("fixed" in keys and keys["fixed"].value)
         widths, width_range = ((), (width, width)) if width == 0 else self._allowed(name, keys, nominal, width, fixed)
         copied = {key: keys[key].value for key in COPIED_KEYS if key in keys}

@@ -40,7 +40,7 @@ def interval(ends: tuple[float, float] | None) -> str:
 
 
 def money(value: float) -> str:
-    if abs(value) >= 0.1 or value == 0:
+    if abs(value) >= 0.0995 or value == 0:
         return f"{value + 0.0:,.2f}".replace(",", "\N{NARROW NO-BREAK SPACE}")
     return figure(value, 2)
 

@@ -126,3 +126,28 @@ def test_only_our_errors_come_out(text):
         with contextlib.suppress(InputError):
             formulas = compile_([text], "here")
             assert formulas(np.ones((len(formulas.names), 3))).shape == (len(formulas.labels), 3)
+
+
+@pytest.mark.parametrize(
+    ("text", "warned"),
+    [
+        ("a * cos(30)", True),
+        ("tan(a / 2)", True),
+        ("sin(90 - a)", True),
+        ("cos(radians(a))", False),
+        ("cos(a * pi / 180)", False),
+        ("a * sin(4 * pi)", False),
+        ("cos(12 * b)", False),
+        ("cos(b + 0.5)", False),
+    ],
+)
+def test_an_angle_that_seems_to_be_in_degrees_is_warned_of(text, warned):
+    names = Namespace(["a", "b"])
+    names.formulas([text], "here")
+    assert any("radians(...)" in warning for warning in names.warnings({"a": 20, "b": 1})) == warned
+
+
+@pytest.mark.parametrize("text", ["a > b", "0 <= a <= b", "a < 1 or b < 1"])
+def test_a_comparison_has_no_limits(text):
+    with pytest.raises(InputError, match="a comparison, not a value"):
+        NAMES.limits(text, "here", 0, None)

@@ -138,3 +138,7 @@ def test_a_mechanism_adds_tables_under_the_keys_of_the_user():
     assert [read.dimensions[name].width for name in ("pair_x", "pair_y")] == [0.1, 3]
     assert read.dimensions["pair_x"].description == "mm"
     assert (read.requirements["mesh"].max_ppm, read.requirements["mesh"].failure_cost) == (7, 2)
+
+
+def test_a_weight_without_an_inertia_is_refused():
+    assert "only an inertia has a weight" in refusal(shaft, {"nominal": 25, "width": 0.1, "weight": 0.5})

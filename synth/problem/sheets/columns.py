@@ -92,7 +92,7 @@ def _take_declared_units(sheet: Sheet) -> None:
             if match and (unit := length_symbol(match[match.lastindex or 0])):
                 sheet.declared_units |= dict.fromkeys(roles, unit)
                 what = "sizes" if "nominal" in roles else "tolerances"
-                sheet.notes.append(f"By row {aside.row}, {what} that name no unit are in {unit}.")
+                sheet.notes.append(f"Row {aside.row} gives the unit of {what} that name none: {unit}.")
 
 
 def settle_min_and_max(sheet: Sheet, indices: Sequence[int]) -> None:

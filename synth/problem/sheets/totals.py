@@ -37,7 +37,7 @@ def parts_only(sheet: Sheet, indices: Sequence[int]) -> list[int]:
         if reason := _plain_reason(sheet, index):
             sheet.set_aside(index, reason)
         elif is_marked and not sheet.is_yes("include", index):
-            sheet.set_aside(index, f"left out by column {sheet.roles['include'].title}")
+            sheet.set_aside(index, f"not included, by column {sheet.roles['include'].title}")
         else:
             rows.append(index)
     doubtful = {index for index in rows if _may_close(sheet, index, is_last=index == rows[-1])}
