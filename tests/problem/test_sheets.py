@@ -268,6 +268,7 @@ def loaded(text, **options):
         "Part,Positive,Negative,Tolerance\nHousing,50.3,,±0.1\nShaft,,35,±0.05\nBearing,,15,±0.06",
         HALVES + "End float,0.3,0.21\nAdjusted RSS,0.3,0.19",
         HALVES + "Overall,0.3,0.21",
+        "Part,Limits,Dir\nHousing,50.2 - 50.4,+\nShaft,35.05/34.95,-\nBearing,14.94..15.06,-",
         "Part,Nominal,Tol (±),Use\nHousing,50.3,0.1,\nShaft,-35,0.05,Y\nOld,-1,0.1,N\nBearing,-15,0.06,Y",
         "Part,Nominal,Tol (±),Include\nHousing,50.3,0.1,x\nShaft,-35,0.05,x\nOld,-1,0.1,\nBearing,-15,0.06,x",
         "Dimensions in mm and tolerances in µm\nPart,Nominal,Tol (±)\nHousing,50.3,100\nShaft,-35,50\nBearing,-15,60",
@@ -288,6 +289,13 @@ def test_shop_floor_layouts_give_the_same_stack(text):
         (with_column("Op", "", "-", "-"), "may hold the directions"),
         ("Part,Nominal,Tol,+/-\nA,50,±0.1,\nB,35,±0.1,-", "may hold the directions"),
         (HALVES.replace("(±)", "(± %)"), "per cent"),
+        (with_column("Dir", "1", "0", "0"), "0 could mean subtract"),
+        (HALVES + "Bolt hole clearance,,0.2", "row 5, column 'Nominal': the cell is empty"),
+        (
+            "Part,Nominal,±,Dir\nA,50.3,0.1,+\nB,50,0.05,-\nBearing play,0,0.2,",
+            "row 4, column 'Dir': the cell is empty",
+        ),
+        (HALVES + "Option B" + HALVES[HALVES.index("\n") :], "row 6: the same parts are listed again"),
         (HALVES + "Y,0.3,0.21", "sums of those above"),
         (HALVES + "Y,0.3,0.127", "sums of those above"),
     ],
@@ -319,3 +327,14 @@ def test_a_unit_in_a_cells_format_counts(tmp_path):
     book.save(tmp_path / "s.xlsx")
     read = synth.load(tmp_path / "s.xlsx", sheet=SheetOptions(min=0))
     assert [each.width for each in read.dimensions.values()] == pytest.approx([0.02, 0.01])
+
+
+def test_limits_in_a_box_beside_the_table_cost_no_part():
+    text = "Part,Nominal,±,,,\nA,50.3,0.1,,Upper limit,0.5\nB,-35,0.05,,Max ppm,100\nC,-15,0.06,,,\nD,0,0.01,,,"
+    stack = loaded(text).requirements["stack"]
+    assert (stack.expr, stack.max, stack.max_ppm) == ("A - B - C + D", 0.5, 100)
+
+
+def test_limits_under_a_heading_of_results_are_not_required():
+    assert loaded(HALVES + "\nWorst case\nUpper limit,0.51").requirements["stack"].max is None
+    assert loaded(HALVES + "\nResults\nUSL,0.51").requirements["stack"].max == 0.51

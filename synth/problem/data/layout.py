@@ -13,6 +13,7 @@ from synth.problem.tolerance import PLAIN_SIGNS
 
 Row = Sequence[str]
 
+HEADING = "a heading or remark"
 MAX_FIGURES_ABOVE_HEADER = 20
 AROUND_UNIT = "()[]-– "
 MISSING = ("n/a", "na", "nan", "-", "--", "#n/a", "null", "none")
@@ -122,7 +123,7 @@ def reason_to_set_aside(row: Row, first: str, width: int) -> str | None:
     if is_summary(first):
         return "a total or statistic"
     if width > 1 and first == row[0] and _filled(row) == 1 and not is_number(first):
-        return None if OTHER_SEPARATOR.search(first) else "a heading or remark"
+        return None if OTHER_SEPARATOR.search(first) else HEADING
     return None
 
 

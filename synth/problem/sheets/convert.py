@@ -6,6 +6,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Iterator
 from decimal import Decimal
+from itertools import groupby
 from pathlib import PurePath
 from typing import Any
 
@@ -70,6 +71,17 @@ def _check_one_stack(sheet: Sheet) -> None:
             raise InputError("a second table begins here", place=f"row {aside.row}", remedy=remedy)
 
 
+def _check_no_variant(sheet: Sheet, parts: list[int]) -> None:
+    """The same parts again, after a heading or a total, are another design for the stack."""
+    rows = sheet.table.rows
+    blocks = [[index for _, index in run] for _, run in groupby(enumerate(parts), lambda own: rows[own[1]] - own[0])]
+    first = [sheet.label(index) for index in blocks[0]]
+    for block in blocks[1:]:
+        if len(set(first)) > 1 and [sheet.label(index) for index in block] == first:
+            remedy = "Keep one stack in each file or worksheet; if it is the same stack, give these parts other names."
+            raise InputError("the same parts are listed again from here", place=f"row {rows[block[0]]}", remedy=remedy)
+
+
 def _document(sheet: Sheet) -> Document:
     _check_one_stack(sheet)
     directions.join_signed_columns(sheet)
@@ -80,6 +92,7 @@ def _document(sheet: Sheet) -> Document:
     if not parts:
         raise InputError("has no row with a dimension", remedy="Check that it is a stack-up.")
     _check_count(sum(map(sheet.quantity, parts)))
+    _check_no_variant(sheet, parts)
     columns.settle_min_and_max(sheet, parts)
     rule = columns.minus_rule(sheet, [*parts, *requirement_rows])
     for index in requirement_rows:

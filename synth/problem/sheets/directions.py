@@ -67,6 +67,9 @@ def check_directions_given(sheet: Sheet, factors: Mapping[int, Decimal]) -> None
     """A column of directions that was never filled in, or was not recognised, does not mean that all sizes add up."""
     if any(factor < 0 for factor in factors.values()):
         return
+    for index in factors:
+        if not _factor(sheet, "direction", index):
+            raise sheet.error("direction", index, "0 could mean subtract, or leave out", "Write -, or remove the row.")
     settled = {sheet.table.column(header).letter for _, header in sheet.options.columns}
     settled |= {column.letter for role, column in sheet.roles.items() if role != "plus_minus"}
     for column in sheet.table.columns:

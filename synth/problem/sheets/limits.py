@@ -7,11 +7,12 @@ from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
 from synth.errors import InputError
-from synth.problem.data.layout import fold, label_and_unit
+from synth.problem.data.layout import HEADING, fold, label_and_unit
 from synth.problem.data.numerals import is_number
 from synth.problem.sheets.options import MinusRule
 from synth.problem.sheets.roles import HEADERS, ZONE_ROLES
 from synth.problem.sheets.sheet import Sheet
+from synth.problem.sheets.totals import TOTAL, names_a_result
 from synth.problem.sheets.zones import signed_size, written_zone
 from synth.problem.tolerance import digits
 
@@ -38,8 +39,13 @@ def take_limits(sheet: Sheet) -> tuple[list[int], list[int]]:
             sheet.aside.append(aside)
     parts, requirements = [], []
     for index, row in enumerate(sheet.table.rows):
-        if found := dict(_labelled(sheet, _unnumbered(sheet, index), row, above=False)):
-            _record(sheet, found, f"row {row}")
+        beside = dict(_labelled(sheet, _beside_a_part(sheet, index), row, above=False))
+        _record(sheet, beside, f"row {row}")
+        if not beside and (found := dict(_labelled(sheet, _unnumbered(sheet, index), row, above=False))):
+            if found.keys() <= {"min", "max"} and _is_among_results(sheet, index):
+                sheet.set_aside(index, TOTAL)
+            else:
+                _record(sheet, found, f"row {row}")
         elif _REQUIREMENT.fullmatch(fold(sheet.label(index))):
             requirements.append(index)
         else:
@@ -103,6 +109,24 @@ def _are_stack_limits(sheet: Sheet, indices: list[int]) -> bool:
     others = set(ZONE_ROLES) - {"min", "max"}
     have_own = all(any(sheet.text(role, index) for role in others) for index in filled)
     return len(indices) > 1 and len(pairs) == 1 and have_own
+
+
+def _beside_a_part(sheet: Sheet, index: int) -> list[str]:
+    """The cells of a part's row that are not the part's: limits often stand in a box next to the table."""
+    if not any(sheet.text(role, index) for role in ZONE_ROLES) or not sheet.text("name", index):
+        return []
+    own = {column.letter for role, column in sheet.roles.items() if role != "description"}
+    return [column.cells[index] for column in sheet.table.columns if column.letter not in own]
+
+
+def _is_among_results(sheet: Sheet, index: int) -> bool:
+    """Under a heading such as "Worst case", a "Lower limit" is what the stack reaches, not what it must meet."""
+    row = sheet.table.rows[index]
+    headings = [
+        aside for aside in sheet.table.aside if sheet.table.rows[0] < aside.row < row and aside.reason == HEADING
+    ]
+    is_firm = re.search(f"{_FIRM}|[lu]sl", fold("".join(sheet.cells(index))))
+    return bool(headings) and not is_firm and names_a_result(headings[-1].cells[0])
 
 
 def _unnumbered(sheet: Sheet, index: int) -> list[str]:

@@ -50,7 +50,7 @@ HEADERS: dict[str, tuple[str, ...]] = {
     "nominal": (
         f"nominale?|{_either_order('(?:nominale?|nom|basic|nenn|soll)', _SIZE)}",
         "nom|basic|target|soll",
-        f"{_SIZE}|distance|thickness|lange|longueur|mean",
+        f"{_SIZE}|distance|thickness|lange|longueur|mean|limits",
     ),
     "width": (
         f"{_either_order('(?:total|width|zone|band|range)', _TOL)}|toleranzbreite|intervalledetolerance|zone|width",

@@ -19,6 +19,7 @@ from synth.problem.validation import shown
 MAX_QUANTITY = 1000
 
 _SIZE_AND_TOLERANCE = re.compile(r"([-+Øø⌀]{0,2} ?[\d.,]+) ?((?:[-+±].|0 ?/|[A-Za-z]{1,2}\d).*)")
+_TWO_LIMITS = re.compile(r"[Øø⌀]? ?([\d.,]*\d) ?(?:-|/|\.{2,3}|…|to) ?([\d.,]*\d)")
 
 
 @dataclass
@@ -67,6 +68,9 @@ class Sheet:
     def nominal(self, index: int) -> tuple[Decimal | None, str]:
         """The nominal with its sign, and the tolerance that follows it in a cell such as "25 H7"."""
         cell = self.text("nominal", index)
+        if ends := self._two_limits(index):
+            low, high = ends
+            return (low + high) / 2 * self.scale(self.unit_of("nominal", index)), f"±{(high - low) / 2:f}"
         match = None if is_number(cell) else _SIZE_AND_TOLERANCE.fullmatch(cell.translate(PLAIN_SIGNS))
         if match is None:
             return self.number("nominal", index), ""
@@ -75,6 +79,17 @@ class Sheet:
         except InputError as error:
             raise self.error("nominal", index, error.cause, error.remedy) from None
         return size * self.scale(self.unit_of("nominal", index)), match[2]
+
+    def _two_limits(self, index: int) -> list[Decimal]:
+        """From a cell such as "50.3 - 50.4". Without decimals it might be a fraction, and if far apart, a deviation."""
+        match = _TWO_LIMITS.fullmatch(self.text("nominal", index).translate(PLAIN_SIGNS))
+        if not match or not all(is_number(end) for end in match.groups()) or (match[1] + match[2]).isdecimal():
+            return []
+        try:
+            low, high = sorted(map(self.loose_number, match.groups()))
+        except InputError as error:
+            raise self.error("nominal", index, error.cause, error.remedy) from None
+        return [low, high] if low > Decimal("0.8") * high else []
 
     def loose_number(self, text: str) -> Decimal:
         """A number that has no cell of its own in the table."""

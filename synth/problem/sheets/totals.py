@@ -24,6 +24,7 @@ _COMPUTED = re.compile(
     f"|results?|resultat|ergebnis|{HEADERS['stack_min'][0]}|{HEADERS['stack_max'][0]}"
 )
 _MAY_CLOSE = re.compile(f"{_GAP}|total|sum|result|gesamt|overall|rss|worstcase")
+_PLAY_OF_A_PART = re.compile(f"(?!{_PLAY}$|.*(?:total|result|gesamt|overall|rss|worstcase|stack)).+{_PLAY}")
 _CLOSES_LOOP = re.compile(f"{_GAP}|.*(?:(?<!dis){_PLAY}|result).*|")
 
 
@@ -82,7 +83,11 @@ def _plain_reason(sheet: Sheet, index: int) -> str | None:
     if not any(sheet.text(role, index) for role in ("nominal", *ZONE_ROLES)):
         is_unfinished = name and (sheet.text("direction", index) or OTHER_SEPARATOR.search(name))
         return None if is_unfinished and not is_summary(name) else "a row with no size"
-    return TOTAL if is_summary(name) or _COMPUTED.fullmatch(fold(label_and_unit(name)[0])) else None
+    return TOTAL if is_summary(name) or names_a_result(name) else None
+
+
+def names_a_result(label: str) -> bool:
+    return bool(_COMPUTED.fullmatch(fold(label_and_unit(label)[0])))
 
 
 def _may_close(sheet: Sheet, index: int, is_last: bool) -> bool:
@@ -96,9 +101,12 @@ def _closes(sheet: Sheet, index: int, total: Decimal, unsigned_total: Decimal) -
     name = fold(sheet.label(index))
     signs = [sheet.text(role, index) for role in ("direction", "sensitivity") if role in sheet.roles]
     has_size = sheet.text("nominal", index) or (sheet.text("min", index) and "nominal" not in sheet.roles)
+    size = abs(signed_size(sheet, index)) if has_size else Decimal(0)
+    # The play of a bearing or a bolt has a tolerance, and often neither size nor direction.
+    if not size and _PLAY_OF_A_PART.fullmatch(name) and any(sheet.text(role, index) for role in ZONE_ROLES):
+        return False
     if not has_size or (signs and not any(signs) and name):
         return True
-    size = abs(signed_size(sheet, index))
     # A "Total length" or a "Rotor stack" that opposes the other parts nearly equals them whenever the gap is small.
     is_signed = not signs or all(signs)
     opposes = is_signed and coefficients(sheet, [index])[0][index] * total < 0 and size < 2 * abs(total)
