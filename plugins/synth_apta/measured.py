@@ -14,10 +14,20 @@ from synth_apta.models import check_normal
 from synth_apta.population import Lots, Mixed, inspected_like
 from synth_laws.measurements import Measurements, column_of_sizes, in_widths
 
-LOT_HEADERS = ("lot", "batch", "delivery")
-MEAN_HEADERS = ("mean", "average")
-SIGMA_HEADERS = ("sigma", "sd", "stdev", "std", "standard deviation", "σ")
-QUANTITY_HEADERS = ("quantity", "qty", "parts")
+LOT_HEADERS = ("lot", "batch", "delivery", "lot no", "lot number", "batch no", "batch number", "charge", "los")
+MEAN_HEADERS = ("mean", "average", "avg", "x-bar", "mittelwert", "moyenne")
+SIGMA_HEADERS = (
+    "sigma",
+    "sd",
+    "stdev",
+    "std",
+    "std dev",
+    "standard deviation",
+    "σ",
+    "standardabweichung",
+    "écart type",
+)
+QUANTITY_HEADERS = ("quantity", "qty", "parts", "pieces", "pcs", "lot size", "batch size", "menge", "stück", "quantité")
 MOST_LOTS = 10_000
 FEWEST_LOTS = 20
 SD_RANGE = (1e-6, 10)
@@ -38,6 +48,8 @@ def measured(dimension: Dimension, law: Law, zone: ConformityZone, *, scope: Sco
     middle, width = given.zone(dimension)
     table = given.table(given.means, "means", scope, [dimension.name, *LOT_HEADERS, *MEAN_HEADERS, *SIGMA_HEADERS])
     means, sigmas, quantities = _read(table, given, dimension.name, scope.problem.units) if table else _listed(given)
+    if table and table.find(*MEAN_HEADERS) and not table.find(*QUANTITY_HEADERS):
+        scope.note(f"{given.file}: no column is headed quantity, so every lot counts alike.")
     if not 1 <= len(means) <= MOST_LOTS:
         raise InputError(f"there are {len(means)} lots", remedy=f"Give from 1 to {MOST_LOTS}.")
     lots = Lots(in_widths(means, middle, width), sigmas / width, quantities / quantities.sum())

@@ -74,3 +74,10 @@ def test_measurements_stay_as_measured_unless_their_zone_is_given(load):
 def test_doubtful_measurements_are_refused(load, text, keys, words):
     with pytest.raises(synth.InputError, match=words):
         synth.analyze(load(text, **keys))
+
+
+@pytest.mark.parametrize("header", ["Batch no.;Avg;Std. dev;Pieces", "Charge;Mittelwert;Standardabweichung;Menge"])
+def test_lots_under_other_headers_count_by_their_quantities(load, header):
+    result = synth.analyze(load(f"{header}\nA;6,1;0,1;300\nB;5,9;0,1;100\n"))
+    # Shifts of 0.1 and -0.1 in the ratio 3 to 1 have a variance of 0.0075.
+    assert result.dimensions["a"].sigma == pytest.approx((0.01 + 0.0075) ** 0.5, rel=1e-3)
