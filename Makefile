@@ -9,7 +9,7 @@ demo: .venv/.installed
 	$(BIN)/synth optimize configs/starter.toml
 
 test: .venv/.installed-dev
-	$(BIN)/pytest -q -n auto
+	$(BIN)/pytest -q -n auto --dist worksteal
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .

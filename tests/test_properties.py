@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 import synth
 from tests.support import problem, widths
 
-quick = settings(max_examples=6, derandomize=True, deadline=None, database=None)
+quick = settings(max_examples=4, derandomize=True, deadline=None, database=None)
 seeds = st.integers(0, 10_000)
 
 

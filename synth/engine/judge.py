@@ -17,6 +17,7 @@ from synth.engine.design import Design
 from synth.engine.moments import Moments, capability_of, moments_of
 from synth.engine.production import describe, law_of, zone_of
 from synth.engine.rates import DEFAULT_METHOD, PPM, Rated, limit_of, options_for, ppm_text, rate
+from synth.engine.slips import slips
 from synth.engine.spread import spread_of
 from synth.engine.study import Study
 from synth.engine.system import system_rate
@@ -59,7 +60,7 @@ def judge(
         requirements[name] = _requirement(study, design, verdict, moments, findings)
         own = [*_warnings(study, verdict), *(warning for finding in findings for warning in finding.warnings)]
         warnings += [f"{name}: {warning}" for warning in dict.fromkeys(own)]
-    warnings += study.functions.warnings()
+    warnings += [*study.functions.warnings(), *slips(study, design, prices.production)]
     notes = list(dict.fromkeys([*problem.source.notes, *study.bind.notes, *study.functions.notes()]))
     if system.upper_bound:
         notes.append("The system rate is an upper bound: it adds up requirements that may fail together.")

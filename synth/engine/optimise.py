@@ -11,6 +11,7 @@ from synth.engine.design import Design
 from synth.engine.explain import bindings, obstacles
 from synth.engine.judge import judge
 from synth.engine.rates import DEFAULT_METHOD, Rated, rate
+from synth.engine.slips import unguarded
 from synth.engine.study import Study
 from synth.engine.verify import Verdict, second_opinion, weigh
 from synth.results import Result
@@ -125,7 +126,7 @@ def _concluded(
         f"{name}: {study.models[name].method} misjudged the rate, so the search went on with {method}."
         for name, method in steering.methods.items()
     ]
-    common = {"solver": descent.solver, "iterations": iterations, "warnings": warnings}
+    common = {"solver": descent.solver, "iterations": iterations, "warnings": [*warnings, *unguarded(study.problem)]}
     if not result.meets:
         found = obstacles(study, verified.appraisal, steering)
         message = "No design within the ranges meets every limit. The nearest is shown."

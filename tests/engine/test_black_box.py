@@ -82,7 +82,7 @@ def test_a_call_that_fails_is_a_failed_assembly(settings):
             raise RuntimeError("mesh collapsed")
         return a
 
-    result = tail(brittle, settings)
+    result = tail(brittle, settings, precision=0.02)
     assert result.system_ppm == pytest.approx(1e6 * (ndtr(-2.5) + ndtr(-3)), rel=0.05)
     assert any("mesh collapsed" in warning for warning in result.warnings)
 

@@ -25,6 +25,7 @@ class Caller:
         self.vectorised = vectorised
         self._function = function
         self._largest_batch = 0
+        self._first_reason = ""
         self._last: Array | None = None
         if timeout is not None:
             from synth.engine.functions.isolated import Isolated
@@ -60,7 +61,9 @@ class Caller:
     def _by_halves(self, points: Array, error: BaseException) -> Answer:
         """One bad point must not condemn its whole batch."""
         if points.shape[1] == 1:
-            return Answer(np.full(1, np.nan), 1, describe_exception(error))
+            # Reading a traceback costs more than many a call, and only the first is shown.
+            self._first_reason = self._first_reason or describe_exception(error)
+            return Answer(np.full(1, np.nan), 1, self._first_reason)
         first, second = (self(half) for half in np.array_split(points, 2, axis=1))
         values = np.concatenate([first.values, second.values])
         return Answer(values, first.failures + second.failures, first.reason or second.reason)
