@@ -85,7 +85,8 @@ def _samples_needed(options: Options, failed: int, drawn: int) -> int:
 def _count(event: Event, job: tuple[np.random.Generator, int]) -> Tally:
     rng, count = job
     event = event.fresh()
-    block = block_size(event)
+    # Longer operations leave the threads less time waiting for the interpreter.
+    block = 2 * block_size(event)
     parts = []
     for first in range(0, count, block):
         u = normals(rng, event.size, min(block, count - first))
