@@ -13,6 +13,7 @@ from synth.cli.options import json_option, plugin_option
 from synth.cli.output import show
 from synth.engine.binding import POSITIONAL_ARGUMENTS
 from synth.errors import InputError
+from synth.formula import Macro
 from synth.plugin.registry import KINDS, Offer, Registry
 from synth.report.terminal.parts import plain, stacked, table, warnings
 
@@ -51,13 +52,15 @@ def _section(kind: str, things: dict[str, Any]) -> Any:
 def _described(kind: str, offer: Offer) -> dict[str, Any]:
     thing = offer.load()
     text = thing.help if isinstance(thing, click.Command) else getattr(thing, "__doc__", None)
+    if isinstance(thing, Macro):
+        text = thing.formula
     summary = " ".join(inspect.cleandoc(text or "").partition("\n\n")[0].split())
     return {"plugin": offer.plugin, "parameters": _parameters(kind, thing), "summary": summary}
 
 
 def _parameters(kind: str, thing: Any) -> list[str]:
     """As a user writes them: `b` is required, `a=0` is not, and `...` stands for other keys."""
-    if hasattr(thing, "formula"):
+    if isinstance(thing, Macro):
         return list(thing.parameters)
     if kind in ("commands", "mechanisms", "methods", "solvers"):
         return []

@@ -126,7 +126,8 @@ def _details(name: str, own: RequirementResult) -> RenderableType:
         ]
     top = islice(own.contributions.items(), MOST_CONTRIBUTORS)
     lines.append(("contributors", ", ".join(f"{dimension} {percent(share)}" for dimension, share in top)))
-    lines.append(("method", f"{own.method}: {own.note}" if own.note else own.method))
+    named = own.note.casefold().startswith(own.method)
+    lines.append(("method", own.note if named else ": ".join(filter(None, (own.method, own.note)))))
     if check:
         within = f" ({ends})" if (ends := interval(check.ppm_interval)) else ""
         lines.append(
