@@ -24,6 +24,7 @@ ROUGH, SOUND, FINE = 0.04, 0.015, 0.0025
 """Relative half-widths: of a first look or a check, of any report, and of a report where that is cheap."""
 BY_SUBSET = 0.03
 UNSURE = 0.1
+PLANE_CHECK, PLANE_CALLS = 0.025, 25_000
 SECONDS, CHEAP_SECONDS, CHEAP_CALLS = 10.0, 3.0, 1_000_000
 CHEAP_DRAWING = 0.15
 TAIL_CALLS = 20_000
@@ -109,6 +110,10 @@ class Sampling:
         if "importance" not in avoid and (states.smooth or not trusted):
             estimate = self._run("importance", 0.6, self.memory, UNSURE if trusted else ROUGH)
             if self._missed() <= MOST_MISSED or "subset" in avoid:
+                if trusted and estimate.modes and states.affine is not None:
+                    # Samples of a plane cost next to nothing, and a check 10 % off a rate at its limit would alarm.
+                    with suppress(NotApplicable):
+                        return self._run("importance", 1.0, self.memory, PLANE_CHECK, PLANE_CALLS)
                 if trusted or not estimate.modes:
                     return estimate
                 return self._by_lines(estimate) or self._continued(estimate, SOUND, 1.0)

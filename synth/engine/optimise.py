@@ -41,7 +41,8 @@ def verify(study: Study, design: Design, reports: list[Rated] | None = None) -> 
 
 def optimise(study: Study, start: Design | None = None) -> tuple[Design, Result]:
     """Over the continuous widths and nominals; processes and listed widths stay as in `start`."""
-    design, steering, iterations = start or study.written, Steering(), 0
+    design = start = start or study.written
+    steering, iterations = Steering(), 0
     best: tuple[Descent, Verified] | None = None
     for attempt in range(MOST_ROUNDS):
         descent = descend(study, design, steering)
@@ -60,6 +61,8 @@ def optimise(study: Study, start: Design | None = None) -> tuple[Design, Result]
             best = descent, verified
         if not (lesson := _lesson(steering, descent, verified.appraisal, attempt)):
             break
+        if lesson.methods != steering.methods:
+            design = start  # Where a wrong method has led may be a poor local optimum.
         steering = lesson
     else:
         descent, verified = best or (descent, verified)
@@ -100,17 +103,18 @@ def _correct(steering: Steering, descent: Descent, burden: Burden, attempt: int)
     near_limit = burden.limit is not None and max(found, expected) > 0.9 * burden.limit
     money_at_stake = burden.price * abs(found - expected) > CLOSE_ENOUGH * abs(descent.cost)
     wrong = abs(found - expected) > (CLOSE_ENOUGH + 2 * burden.spread) * found
-    if not (unsafe or near_limit or money_at_stake):
-        return False
+    matters = unsafe or near_limit or money_at_stake
     ratio = found / expected if expected else float("inf")
     rated = descent.last.rated.get(burden.name)
     # Nor is a limit declared out of reach on the word of a method that is wrong there.
     far_out = not (descent.feasible and 1 / MISLEADING_RATIO < ratio < MISLEADING_RATIO)
-    misled = wrong and far_out and place.endswith("max_ppm")
+    misled = wrong and place.endswith("max_ppm") and ((matters and far_out) or not descent.converged)
     if misled and rated and steering.methods.get(burden.name, rated.model.method) != DEFAULT_METHOD:
         steering.methods[burden.name] = DEFAULT_METHOD
         steering.factors.pop(place, None)
         return True
+    if not matters:
+        return False
     if 0 < ratio < float("inf"):
         steering.factors[place] = steering.factors.get(place, 1.0) * ratio
     elif unsafe:

@@ -216,3 +216,16 @@ def test_a_start_at_which_nearly_all_fail_is_no_dead_end(start, method):
     result = synth.optimize(own, method=method)
     assert result.status == "optimal"
     assert widths(result) == pytest.approx([6 * 0.05 / math.sqrt(-2 * math.log(0.01))] * 2, rel=0.02)
+
+
+def test_the_search_does_not_stay_where_a_wrong_method_led_it():
+    """Seeing only a + c, `linear` tightens c. But a wide c helps: both sums must be high at once to fail."""
+    own = problem(
+        defaults={"nominal": 0, "width": 0.3, "width_range": [0.01, 3], "cost": reciprocal(1)},
+        dimensions={name: {} for name in "abc"},
+        requirements={"r": {"expr": "min(a + c, b - c)", "max": 0.1, "max_ppm": 500}},
+    )
+    c = np.linspace(-1, 1, 4001)
+    weights = np.exp(-2 * c**2) / math.sqrt(math.pi / 2) * (c[1] - c[0])
+    sigma = brentq(lambda sigma: weights @ (ndtr((c - 0.1) / sigma) * ndtr((-c - 0.1) / sigma)) - 500e-6, 0.01, 0.2)
+    assert synth.optimize(own, method="linear").cost.total == pytest.approx(2 / (6 * sigma) + 1 / 3, rel=0.01)
