@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-import resource
+import re
 import subprocess
 import sys
 import tempfile
@@ -56,8 +56,13 @@ def _measure(size: int) -> dict[str, float]:
     return {
         "seconds": seconds,
         "storing": sum(storing),
-        "megabytes": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024,
+        "megabytes": _peak_megabytes(),
     }
+
+
+def _peak_megabytes() -> float:
+    """From Linux's own record, since getrusage would report the parent's peak if that is higher."""
+    return int(re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0]) / 1024
 
 
 def _timed(function: Callable[..., Any], times: list[float]) -> Callable[..., Any]:
