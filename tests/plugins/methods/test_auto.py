@@ -56,8 +56,8 @@ def test_a_check_keeps_a_cliff_when_the_only_slope_leads_out_of_reach():
 def test_a_closed_form_is_checked_by_sampling_the_true_margins():
     event = event_of("3 - x1 - x2", "3 + x1 + x2")
     found = estimate("auto", event, purpose="check", avoid=("exact",))
-    assert found.rate == pytest.approx(2 * ndtr(-3 / 2**0.5), rel=0.2)
-    assert 0 < event.states.evaluated < 5000
+    assert found.rate == pytest.approx(2 * ndtr(-3 / 2**0.5), rel=0.05)
+    assert 0 < event.states.evaluated < 30_000
 
 
 @pytest.mark.parametrize("purpose", ["report", "check"])
