@@ -18,7 +18,7 @@ from synth_auto.passing import Passing, failing
 from synth_auto.tail import fitted_tail
 from synth_mc.effort import allowance, calls_in, calls_per_slope, seconds_per_call
 from synth_mc.intervals import unproven
-from synth_sampling.importance import MOST_MISSED, MOST_STRAY
+from synth_sampling.sampler import MOST_MISSED, MOST_STRAY
 
 ROUGH, SOUND, FINE = 0.04, 0.015, 0.0025
 """Relative half-widths: of a first look or a check, of any report, and of a report where that is cheap."""
