@@ -8,5 +8,5 @@ def pytest_addoption(parser):
     parser.addoption(
         "--every-combination",
         action="store_true",
-        help="try every combination of model, lots, method and solver, which takes about an hour",
+        help="try every combination of model, lots, method and solver, which takes about 25 minutes on two cores",
     )
