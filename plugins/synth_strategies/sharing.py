@@ -6,7 +6,6 @@ stop when it is full, and the others grow on.
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -57,13 +56,7 @@ def links(chain: Chain, widths: Widths) -> Array:
 
 
 def scaled(shares: Sequence[Share], factor: float) -> dict[str, float]:
-    widths: dict[str, float] = {}
-    for share in shares:
-        width = share.allowed(factor * share.written)
-        # `allowed` lets a width fall a rounding error short of a listed one.
-        width = next((low for low, _ in share.ranges if math.isclose(low, width, rel_tol=1e-8)), width)
-        widths |= dict.fromkeys(share.names, width)
-    return widths
+    return {name: share.allowed(factor * share.written) for share in shares for name in share.names}
 
 
 def factor_range(shares: Sequence[Share]) -> tuple[float, float]:

@@ -47,8 +47,8 @@ class Share:
 
     def allowed(self, width: float) -> float:
         """The widest width that can be made and is not above this one; the tightest, if there is none."""
-        fitting = [min(width, high) for low, high in self.ranges if low <= width * (1 + 1e-9)]
-        return max(self.tightest, *fitting) if fitting else self.tightest
+        fitting = [min(max(width, low), high) for low, high in self.ranges if low <= width * (1 + 1e-9)]
+        return max(fitting, default=self.tightest)
 
 
 @dataclass(frozen=True)
