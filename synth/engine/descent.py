@@ -85,9 +85,9 @@ def descend(study: Study, start: Design, steering: Steering | None = None, *, re
         if here.feasible and (best is None or here.cost < best.cost):
             best = here
         design = freedom.moved(design, step)
-        unsure = max(abs(change), _unforeseen_cost(study, appraisal, design) / 4)
-        gain = unsure / programme.money * (STRAIN if moves.straining else 1)
-        if moves.bracketed or _settled(pairs, gain, feasible):
+        negligible = _negligible_share(appraisal, feasible) * programme.money / (STRAIN if moves.straining else 1)
+        settled = abs(change) <= negligible and _rates_settled(pairs)
+        if moves.bracketed or (settled and _unforeseen_cost(study, appraisal, design) / 4 <= negligible):
             rates = {burden.place: 0.0 if burden.guessed else rate for burden, rate in pairs}
             cost, converged = here.cost + change, taken.converged
             return replace(here, design=design, cost=cost, rates=rates, feasible=feasible, converged=converged)
@@ -113,11 +113,14 @@ def _unforeseen_cost(study: Study, appraisal: Appraisal, moved: Design) -> float
     return float(added - foreseen - 1e-12 * abs(appraisal.cost.total))
 
 
-def _settled(pairs: list[tuple[Burden, float]], change: float, feasible: bool) -> bool:
-    """Whether the step changes the cost, and every rate that matters, by no more than they are known."""
-    noise = min(0.1, max((burden.spread for burden, _ in pairs), default=0.0))
-    if abs(change) > COST_TOLERANCE + (0.02 if feasible else 1.0) * noise:
-        return False
+def _negligible_share(appraisal: Appraisal, feasible: bool) -> float:
+    """Of the cost: a smaller change is lost in the uncertainty of the rates."""
+    noise = min(0.1, max((burden.spread for burden in appraisal.burdens), default=0.0))
+    return COST_TOLERANCE + (0.02 if feasible else 1.0) * noise
+
+
+def _rates_settled(pairs: list[tuple[Burden, float]]) -> bool:
+    """Whether the step changes every rate that matters by no more than it is known."""
     for burden, expected in pairs:
         highest = max(expected, burden.rate)
         if burden.limit is None or highest < 0.9 * burden.limit:
